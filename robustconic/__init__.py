@@ -1,13 +1,8 @@
 """Correctly rounded integrals of polynomials over a triangle cut by a conic, and exact predicates."""
 
-from robustconic.chunks import partial_total, round_total
+from robustconic._released import alias_modules as _alias_modules
 from robustconic.enclosure import Enclosure
-from robustconic.explanation import Explanation
-from robustconic.integrals import enclose, explain, integrate, moments
-from robustconic.kinds import BaseCase, ConicKind, Location
-from robustconic.plotting import plot
-from robustconic.polynomial import Nodal, Polynomial, Product, circle, conic, ellipse, product, x, y
-from robustconic.predicates import (
+from robustconic.geometry.predicates import (
     OVERLAP,
     classify,
     classify_triangles,
@@ -16,10 +11,18 @@ from robustconic.predicates import (
     segment_intersection_count,
     side_of_conic,
 )
+from robustconic.geometry.subdivision import Piece, Surd, subdivide
+from robustconic.integrals import enclose, explain, integrate, moments
+from robustconic.integrals.chunks import partial_total, round_total
+from robustconic.integrals.explanation import Explanation
+from robustconic.kinds import BaseCase, ConicKind, Location
+from robustconic.plotting import plot
+from robustconic.polynomial import Nodal, Polynomial, Product, circle, conic, ellipse, product, x, y
 from robustconic.rules import InterfaceRule, Rule, interface_quadrature, quadrature
-from robustconic.subdivision import Piece, Surd, subdivide
 
 __version__ = "0.1.0"
+
+_alias_modules()
 
 __all__ = [
     "OVERLAP",

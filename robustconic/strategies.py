@@ -13,8 +13,8 @@ from robustconic.arguments import integer
 from robustconic.families import Case
 from robustconic.families.catalogue import build, select, select_kinds, within_degree
 from robustconic.families.parts import lattice_conic, rounded
+from robustconic.geometry.predicates import classify, orientation
 from robustconic.kinds import ConicKind
-from robustconic.predicates import classify, orientation
 
 require("hypothesis", "audit")
 

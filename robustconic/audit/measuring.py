@@ -14,9 +14,9 @@ from robustconic.audit.report import ALL_DIGITS, FamilyReport, Outcome, Report
 from robustconic.families import Case
 from robustconic.families.algebra import width
 from robustconic.families.catalogue import select, select_kinds, within_degree
+from robustconic.geometry.predicates import classify
 from robustconic.integrals import integrate
 from robustconic.kinds import ConicKind
-from robustconic.predicates import classify
 
 Floats = NDArray[np.float64]
 Integrator = Callable[..., Any]

@@ -7,9 +7,9 @@ import skfem
 
 from robustconic import arguments
 from robustconic.fem._cells import Indices, corners, midside_offsets
+from robustconic.geometry.predicates import orientation
 from robustconic.kernel import Floats
 from robustconic.parsing.arrays import real_array
-from robustconic.predicates import orientation
 
 
 def read_number(value: object, name: str, *, infinite: bool = False) -> float:

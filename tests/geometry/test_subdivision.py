@@ -10,9 +10,9 @@ from hypothesis import given, settings
 
 from robustconic import exact
 from robustconic.exact import lemmas
+from robustconic.geometry.subdivision import Surd, subdivide
 from robustconic.kinds import BaseCase, ConicKind
 from robustconic.polynomial import Nodal
-from robustconic.subdivision import Surd, subdivide
 from tests.exact.radicals import Radical
 from tests.exact.support import case, from_bernstein, hard_pairs, lattice_triangles, small
 

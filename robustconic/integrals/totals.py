@@ -9,8 +9,8 @@ from robustconic import exact, kernel
 from robustconic._escalation import exact_integral
 from robustconic._rounding import settled_float
 from robustconic.arguments import Problem
+from robustconic.geometry.predicates import orientation
 from robustconic.kernel import Floats
-from robustconic.predicates import orientation
 
 _OUTLINE_SLAB = 1 << 16
 _LONGEST_OUTLINE = 1 << 17

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import robustconic as rc
-from robustconic import _totals
+from robustconic.integrals import totals
 from tests.meshes import grid
 
 DISC = "x^2 + y^2 <= 1"
@@ -15,9 +15,9 @@ DISC = "x^2 + y^2 <= 1"
 @pytest.fixture
 def exact_cells(monkeypatch):
     """The cells that a total takes through the exact engine one by one."""
-    cells, exact_integral = [], _totals.exact_integral
+    cells, exact_integral = [], totals.exact_integral
     monkeypatch.setattr(
-        _totals, "exact_integral", lambda problem, cell: cells.append(cell) or exact_integral(problem, cell)
+        totals, "exact_integral", lambda problem, cell: cells.append(cell) or exact_integral(problem, cell)
     )
     return cells
 

@@ -5,11 +5,12 @@ from collections.abc import Callable
 
 from gmpy2 import mpq
 
-from robustconic import _totals, arguments, exact, kernel
+from robustconic import arguments, exact, kernel
 from robustconic._escalation import read_workers, warn_of_overflow
 from robustconic._rounding import as_fraction, float_of_rank, float_rank, settled_float
 from robustconic.arguments import Problem
 from robustconic.enclosure import Enclosure
+from robustconic.integrals import totals
 
 __all__ = ["partial_total", "round_total"]
 
@@ -39,10 +40,10 @@ def partial_total(
     """
     problem, threads = Problem(f, triangles, g, between), read_workers(workers)
     if digits is None:
-        lower, upper = _totals.quick_bounds(problem, threads)
+        lower, upper = totals.quick_bounds(problem, threads)
         return Enclosure(as_fraction(lower), as_fraction(upper), _QUICK_DIGITS)
     digits = arguments.integer(digits, "digits", 1, arguments.MAX_DIGITS)
-    return exact.enclose(_totals.exact_total(problem, True, threads), digits)
+    return exact.enclose(totals.exact_total(problem, True, threads), digits)
 
 
 def round_total(total_to: Callable[[int | None], Enclosure | int]) -> float:

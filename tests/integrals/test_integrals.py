@@ -36,7 +36,7 @@ def integrate(case, **options):
 
 
 def test_the_reference_values_are_met(build):
-    for line in (Path(__file__).parent / "data/integrals.jsonl").read_text().splitlines():
+    for line in (Path(__file__).parents[1] / "data/integrals.jsonl").read_text().splitlines():
         case = json.loads(line)
         between = tuple(float(bound) for bound in case.get("between", (0, math.inf)))
         assert (

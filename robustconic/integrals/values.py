@@ -5,10 +5,11 @@ from typing import Any, Literal
 
 import numpy as np
 
-from robustconic import _totals, arguments, exact, kernel
+from robustconic import arguments, exact, kernel
 from robustconic._escalation import exact_integral, read_tolerance, read_workers, region_of, warn_of_overflow
 from robustconic.arguments import Problem
-from robustconic.explanation import Explanation
+from robustconic.integrals import totals
+from robustconic.integrals.explanation import Explanation
 from robustconic.kernel import Floats, loading
 
 __all__ = ["enclose", "explain", "integrate", "moments"]
@@ -84,7 +85,7 @@ def _integrate(
     tolerance, threads = read_tolerance(rtol, atol), read_workers(workers)
     problem = Problem(f, triangles, g, between, late_scan=engine == "auto")
     if total:
-        value = _totals.nearest_total(problem, tolerance, engine == "auto", threads)
+        value = totals.nearest_total(problem, tolerance, engine == "auto", threads)
         warn_of_overflow(value)
         return value
     values, largest = np.zeros(problem.size), 0.0
@@ -129,7 +130,7 @@ def enclose(
     digits = arguments.integer(digits, "digits", 1, arguments.MAX_DIGITS)
     problem = Problem(f, triangles, g, between)
     if total:
-        return exact.enclose(_totals.exact_total(problem, True, None), digits)
+        return exact.enclose(totals.exact_total(problem, True, None), digits)
     enclosures = (exact.enclose(exact_integral(problem, cell), digits) for cell in range(problem.size))
     return _shaped(np.fromiter(enclosures, object, problem.size), problem)
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from robustconic.arguments import Problem
-from robustconic.explanation import Explanation
+from robustconic.integrals.explanation import Explanation
 
 INF = float("inf")
 UNIT = [(0, 0), (1, 0), (0, 1)]

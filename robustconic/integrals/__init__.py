@@ -1,0 +1,7 @@
+"""Integrals over the part of each cell that lies in a region."""
+
+from robustconic.integrals.chunks import partial_total, round_total
+from robustconic.integrals.explanation import Explanation
+from robustconic.integrals.values import enclose, explain, integrate, moments
+
+__all__ = ["Explanation", "enclose", "explain", "integrate", "moments", "partial_total", "round_total"]
