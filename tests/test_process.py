@@ -14,8 +14,8 @@ import pytest
 
 import robustconic as rc
 from robustconic import families, fem
-from tests.meshes import grid
 from tests.parsing.fpu import FLUSH_TO_ZERO, ROUND_DOWN, ROUND_UP, fpu_mode
+from tests.sample_meshes import grid
 
 TRIANGLES, F = grid(48), np.array([0.55, 0.05, -0.03, -1, 0.3, -1.4])
 CASES = [case for name in ("generic", "extreme_exponents", "nudged") for case in families.sample(name, 8)]
@@ -45,7 +45,7 @@ def everything(_=None):
 
 
 def python(code):
-    head = "import numpy as np, robustconic as rc\nfrom tests.meshes import grid, ring\n"
+    head = "import numpy as np, robustconic as rc\nfrom tests.sample_meshes import grid, ring\n"
     return subprocess.Popen(
         [sys.executable, "-c", head + textwrap.dedent(code)],
         cwd=Path(__file__).parents[1],

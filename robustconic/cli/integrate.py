@@ -9,12 +9,13 @@ from pathlib import Path
 import numpy as np
 
 from robustconic import arguments
-from robustconic.cli import decimals, output, reading
+from robustconic.cli import decimals, output
 from robustconic.cli.batch import Batch
 from robustconic.cli.mesh import Block, Mesh, triangulate
 from robustconic.cli.options import add_polynomials, add_triangle, as_typed
 from robustconic.cli.terminal import Progress, note
 from robustconic.enclosure import Enclosure
+from robustconic.meshes import reading
 from robustconic.parsing.scanning import Array
 
 _JSON_VERSION = 1

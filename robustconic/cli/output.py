@@ -8,7 +8,7 @@ import numpy as np
 
 from robustconic._files import atomic_path, check_destination
 from robustconic.cli.mesh import Mesh
-from robustconic.cli.reading import meshio_errors
+from robustconic.meshes.reading import meshio_errors
 from robustconic.parsing.scanning import Array
 
 # The formats that keep a float64 for each cell and need no further package, with meshio's names for them.

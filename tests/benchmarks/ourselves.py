@@ -6,7 +6,7 @@ import robustconic as rc
 from robustconic import families
 from tests.benchmarks.timing import Row, compare
 from tests.benchmarks.workloads import ELLIPSE, QUARTIC
-from tests.meshes import grid, ring
+from tests.sample_meshes import grid, ring
 
 FAMILIES = "generic", "tiny_element", "far_from_origin", "sliver", "grazing_side", "clipped_corner", "near_parabola"
 

@@ -10,7 +10,7 @@ from photutils.geometry import elliptical_overlap_grid
 import robustconic as rc
 from tests.benchmarks.timing import Row, compare
 from tests.benchmarks.workloads import ELLIPSE, QUARTIC
-from tests.meshes import grid, ring
+from tests.sample_meshes import grid, ring
 
 
 def _expression(coefficients):

@@ -9,7 +9,7 @@ from dask import compute, delayed
 from distributed import Client, LocalCluster
 
 import robustconic as rc
-from tests.meshes import grid
+from tests.sample_meshes import grid
 
 DISC, CORNER = "x^2 + y^2 <= 1", [(0, 0), (2, 0), (0, 2)]
 

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 import robustconic as rc
 from robustconic import families, kernel, strategies
 from robustconic.families.case import from_json
-from tests.meshes import grid, ring
+from tests.sample_meshes import grid, ring
 
 UNIT = [(0, 0), (1, 0), (0, 1)]
 CORNER = [(0, 0), (2, 0), (0, 2)]

@@ -7,7 +7,7 @@ import pytest
 
 import robustconic as rc
 from robustconic.integrals import totals
-from tests.meshes import grid
+from tests.sample_meshes import grid
 
 DISC = "x^2 + y^2 <= 1"
 

@@ -8,8 +8,8 @@ import pytest
 
 import robustconic as rc
 from robustconic import families, kernel, rules
-from tests.meshes import grid
 from tests.rules.worst import distance_from_region, interface_error
+from tests.sample_meshes import grid
 
 UNIT = [(0, 0), (1, 0), (0, 1)]
 

@@ -9,8 +9,8 @@ import pytest
 import robustconic as rc
 from robustconic import families, kernel, rules
 from robustconic.families import Case
-from tests.meshes import grid, ring
 from tests.rules.worst import area_error, distance_from_region
+from tests.sample_meshes import grid, ring
 
 UNIT = [(0, 0), (1, 0), (0, 1)]
 ELLIPSE = [0.55, 0.05, -0.03, -1, 0.3, -1.4]

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from robustconic.cli import faces, gmsh
+from robustconic.meshes import faces, gmsh
 
 _OWN_READERS = {".msh": gmsh.read, ".obj": faces.read_obj, ".off": faces.read_off}
 # Ansys uses the suffix .msh too.
