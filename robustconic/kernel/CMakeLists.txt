@@ -32,8 +32,10 @@ foreach(flag -fno-ipa-modref -mstringop-strategy=vector_loop)
   endif()
 endforeach()
 
+file(GLOB SOURCES CONFIGURE_DEPENDS binding/*.cpp)
+
 function(add_kernel name)
-  nanobind_add_module(${name} NOMINSIZE NB_SUPPRESS_WARNINGS NB_DOMAIN robustconic binding/module.cpp)
+  nanobind_add_module(${name} NOMINSIZE NB_SUPPRESS_WARNINGS NB_DOMAIN robustconic ${SOURCES})
   target_include_directories(${name} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
   target_link_libraries(${name} PRIVATE Threads::Threads)
   target_compile_definitions(${name} PRIVATE RC_MODULE=${name} $<$<BOOL:${TARGET_IS_X86_64}>:RC_X86_BUILDS>)

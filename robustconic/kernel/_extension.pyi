@@ -1,4 +1,4 @@
-"""What each build of binding/module.cpp offers. Output arrays are contiguous, and start as zeros."""
+"""What each build of binding/*.cpp offers. Output arrays are contiguous, and start as zeros."""
 
 from collections.abc import Callable, Sequence
 from typing import Any, Protocol, TypeAlias, TypeVar

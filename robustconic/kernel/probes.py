@@ -17,7 +17,7 @@ def balls(problem: Problem, rtol: float = 0) -> Floats:
 
 
 def ball_operation(name: str, a: Floats, b: Floats | None = None, c: Floats | None = None) -> Floats:
-    """Apply an operation of binding/probes.hpp to arrays of shape (n, 3)."""
+    """Apply an operation of binding/probes.cpp to arrays of shape (n, 3)."""
     out = np.zeros(a.shape)
     a, b, c = (np.ascontiguousarray(a if x is None else np.broadcast_to(x, a.shape), np.float64) for x in (a, b, c))
     loading.extension.operate(name, a, b, c, out)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "binding/arrays.hpp"
+#include "binding/part.hpp"
 #include "jobs/integrals.hpp"
 
 namespace rc {

@@ -1,13 +1,12 @@
 // Quadrature rules for Python: for a batch, and for one case whose geometry comes from the exact engine.
-#pragma once
-
 #include "binding/call.hpp"
 #include "jobs/area_rules.hpp"
 #include "jobs/interface_rules.hpp"
 
 namespace rc {
+namespace {
 
-inline GaussTable gauss_table(Arguments& arguments, handle rows) {
+GaussTable gauss_table(Arguments& arguments, handle rows) {
   auto [first, count] = arguments.table<GaussTable::Row>(rows);
   return {first, count};
 }
@@ -28,16 +27,16 @@ nb::bytes collect(RegionCall& call, int width, handle counts, Job job) {
   return all;
 }
 
-inline nb::bytes area_rules(handle shape, int workers, handle regions, handle status, int degree, handle gauss,
-                            handle counts) {
+nb::bytes area_rules(handle shape, int workers, handle regions, handle status, int degree, handle gauss,
+                     handle counts) {
   RegionCall call(shape, workers, regions, status);
   return collect(call, 5, counts, [&, table = gauss_table(call, gauss)](Sheet& sheet, Shift& shift) {
     call.work(AreaRules(call.regions, table, degree, sheet, shift.pulse), shift);
   });
 }
 
-inline nb::bytes interface_rules(handle shape, int workers, handle regions, handle status, int degree, handle gauss,
-                                 handle counts) {
+nb::bytes interface_rules(handle shape, int workers, handle regions, handle status, int degree, handle gauss,
+                          handle counts) {
   RegionCall call(shape, workers, regions, status);
   return collect(call, 7, counts, [&, table = gauss_table(call, gauss)](Sheet& sheet, Shift& shift) {
     InterfaceRules(call.regions, table, degree, sheet, call.status).work(shift);
@@ -45,7 +44,7 @@ inline nb::bytes interface_rules(handle shape, int workers, handle regions, hand
 }
 
 // `packed` is one row of rationals, the largest near 1: the polar forms of up to two levels.
-inline nb::bytes rule_of_levels(handle packed, int vertex, double area, int degree, handle gauss) {
+nb::bytes rule_of_levels(handle packed, int vertex, double area, int degree, handle gauss) {
   Call call(nb::tuple(), 1);
   GaussTable table = gauss_table(call, gauss);
   Operand polar = call.operand(packed);
@@ -62,7 +61,7 @@ inline nb::bytes rule_of_levels(handle packed, int vertex, double area, int degr
   return nb::bytes(nodes.data(), nodes.size() * sizeof(Node));
 }
 
-inline nb::bytes rule_of_arcs(handle arcs, int degree, handle gauss) {
+nb::bytes rule_of_arcs(handle arcs, int degree, handle gauss) {
   Call call(nb::tuple(), 1);
   GaussTable table = gauss_table(call, gauss);
   auto [first, count] = call.table<Arc>(arcs);
@@ -71,4 +70,13 @@ inline nb::bytes rule_of_arcs(handle arcs, int degree, handle gauss) {
   return nb::bytes(nodes.data(), nodes.size() * sizeof(Node));
 }
 
+const Part part([](nb::module_& module) {
+  module.attr("MOMENT_TOLERANCE") = kMomentTolerance;
+  module.def("area_rules", area_rules);
+  module.def("interface_rules", interface_rules);
+  module.def("rule_of_levels", rule_of_levels);
+  module.def("rule_of_arcs", rule_of_arcs);
+});
+
+}  // namespace
 }  // namespace rc

@@ -1,5 +1,5 @@
 // Single steps of the kernel, so that tests can hold each error bound by itself, where no other bound's slack hides it.
-#pragma once
+#include <nanobind/stl/string.h>
 
 #include <stdexcept>
 #include <string>
@@ -7,9 +7,10 @@
 #include "binding/call.hpp"
 
 namespace rc {
+namespace {
 
 // Where an operation takes a float for b, it is b.hi.
-inline Ball ball_operation(const std::string& name, const Ball& a, const Ball& b, const Ball& c) {
+Ball ball_operation(const std::string& name, const Ball& a, const Ball& b, const Ball& c) {
   if (name == "add") return a + b;
   if (name == "multiply") return a * b;
   if (name == "multiply_float") return a * b.hi;
@@ -50,7 +51,7 @@ inline Ball ball_operation(const std::string& name, const Ball& a, const Ball& b
   throw std::invalid_argument("no such operation: " + name);
 }
 
-inline void operate(const std::string& name, handle a, handle b, handle c, handle out) {
+void operate(const std::string& name, handle a, handle b, handle c, handle out) {
   Call call(nb::tuple(), 1);
   const auto in = {call.table<ScalarBall>(a), call.table<ScalarBall>(b), call.table<ScalarBall>(c)};
   ScalarBall* results = call.output<ScalarBall>(out);
@@ -65,7 +66,7 @@ inline void operate(const std::string& name, handle a, handle b, handle c, handl
 }
 
 // For one cell, seven pairs of a value and its error bound: the region filter's six bᵢⱼ, and its lower level.
-inline void filter_estimates(handle packed, handle out) {
+void filter_estimates(handle packed, handle out) {
   Call call(nb::tuple(), 1);
   Regions regions = call.regions(packed);
   Group cell(1, [](Cell) { return 0; });
@@ -76,4 +77,10 @@ inline void filter_estimates(handle packed, handle out) {
   *pair++ = level.value[0], *pair = level.error[0];
 }
 
+const Part part([](nb::module_& module) {
+  module.def("operate", operate);
+  module.def("filter_estimates", filter_estimates);
+});
+
+}  // namespace
 }  // namespace rc
