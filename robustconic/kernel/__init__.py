@@ -1,8 +1,9 @@
 """Internal: the compiled kernel, which settles nearly every case in floats and hands over what it cannot prove."""
 
-from robustconic.kernel.calls import ElementForm, Status, Sum, element_matrices, moments, predicate, values
+from robustconic.kernel.calls import ElementForm, Status, Sum, element_matrices, moments, values
 from robustconic.kernel.loading import instruction_sets, standard_arithmetic, using
 from robustconic.kernel.packing import Floats, operands_of, slabs
+from robustconic.kernel.predicates import predicate
 from robustconic.kernel.probes import ball_operation, balls, filter_estimates
 
 __all__ = [

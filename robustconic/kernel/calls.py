@@ -1,7 +1,7 @@
 """The kernel's jobs on whole batches. Each writes what it can prove and yields the cells that it hands over."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -9,11 +9,9 @@ import numpy as np
 from gmpy2 import mpq
 from numpy.typing import NDArray
 
-from robustconic.arguments import Factor, Numbers, Problem
+from robustconic.arguments import Numbers, Problem
 from robustconic.kernel import loading
 from robustconic.kernel.packing import Floats, Slab, common_denominator, operands_of, slabs
-
-UNDECIDED = -128
 
 
 class Status(IntEnum):
@@ -104,22 +102,6 @@ class Sum:
                     denominator *= common_denominator(factor.numbers.exact(factor.numbers.batch, 0))
             self.value += _exact_sum(words) / denominator
             yield from _handed_over(slab, status)
-
-
-def predicate(
-    name: str,
-    shape: tuple[int, ...],
-    f: Sequence[Factor],
-    operands: Sequence[Numbers],
-    out: NDArray[np.int8],
-    stages: int = 2,
-) -> Iterator[int]:
-    """A predicate of jobs/predicates.hpp. With one stage it stops after the filter."""
-    for slab in slabs(shape, [*operands, *(factor.numbers for factor in f)]):
-        answers, packed = out[slab.cells], [slab.floats(numbers) for numbers in operands]
-        loading.extension.predicate(slab.shape, slab.threads(None), name, slab.product(f), packed, stages, answers)
-        if answers.min() == UNDECIDED:
-            yield from map(int, slab.start + np.flatnonzero(answers == UNDECIDED))
 
 
 def _blank(slab: Slab) -> NDArray[np.uint8]:

@@ -68,7 +68,7 @@ def stages(monkeypatch):
     def watched(name, shape, f, operands, out):
         calls.append(np.full(out.size, FILTER))
         list(run(name, shape, f, operands, out, stages=1))
-        calls[-1][out == kernel.calls.UNDECIDED] = EXPANSIONS
+        calls[-1][out == kernel.predicates.UNDECIDED] = EXPANSIONS
         handed_over = list(run(name, shape, f, operands, out, stages=2))
         calls[-1][handed_over] = RATIONALS
         return handed_over
