@@ -107,6 +107,35 @@ def test_an_interrupt_stops_a_call_that_would_take_hours(call):
             process.kill()
 
 
+def test_daemon_threads_at_work_do_not_spoil_the_end_of_the_program():
+    code = """
+        import threading, time
+        f, cells = np.array([0.5, 0, 0, -1, 0, -1]), grid(64)
+        long = np.broadcast_to(cells, (10**5, *cells.shape))
+
+        def repeat(call):
+            while True:
+                call()
+
+        class SlowToGo:
+            def __del__(self, sleep=time.sleep):
+                sleep(0.3)  # so that every thread asks for the lock during the shutdown
+
+        for call in (
+            lambda: rc.integrate(f, cells),
+            lambda: rc.integrate(f, long, "(1 + x + y)^32", total=True, workers=2),
+            lambda: rc.enclose(f, cells[:9], digits=300),
+            lambda: rc.classify_triangles(f, cells),
+            lambda: rc.quadrature(f, cells, 2),
+        ):
+            threading.Thread(target=repeat, args=[call], daemon=True).start()
+        time.sleep(0.3)
+        rc.slow_to_go = SlowToGo()
+    """
+    with python(code) as process:
+        assert process.wait(60) == 0
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="reads the peak of resident memory as Linux gives it")
 def test_ten_million_cells_need_under_100_mb_beyond_their_input_and_output():
     code = """

@@ -1,7 +1,7 @@
 """Internal: the compiled kernel, which settles nearly every case in floats and hands over what it cannot prove."""
 
 from robustconic.kernel.calls import ElementForm, Status, Sum, element_matrices, moments, values
-from robustconic.kernel.loading import instruction_sets, standard_arithmetic, using
+from robustconic.kernel.loading import description, instruction_sets, standard_arithmetic, using
 from robustconic.kernel.packing import Floats, operands_of, slabs
 from robustconic.kernel.predicates import predicate
 from robustconic.kernel.probes import ball_operation, balls, filter_estimates
@@ -13,6 +13,7 @@ __all__ = [
     "Sum",
     "ball_operation",
     "balls",
+    "description",
     "element_matrices",
     "filter_estimates",
     "instruction_sets",

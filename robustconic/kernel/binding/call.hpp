@@ -2,17 +2,13 @@
 #pragma once
 
 #include "binding/arrays.hpp"
+#include "binding/interpreter.hpp"
 #include "binding/part.hpp"
 #include "jobs/integrals.hpp"
 
 namespace rc {
 
 using nb::handle;
-
-inline bool signalled() {
-  nb::gil_scoped_acquire locked;
-  return PyErr_CheckSignals() != 0;
-}
 
 // One call on a batch.
 struct Call : StandardArithmetic, Arguments {
@@ -22,8 +18,7 @@ struct Call : StandardArithmetic, Arguments {
 
   void run(const std::function<void(Shift&)>& job) const {
     try {
-      nb::gil_scoped_release unlocked;
-      rc::run(cells, workers, signalled, job);
+      Interpreter::without_lock([&] { rc::run(cells, workers, Interpreter::signalled, job); });
     } catch (const Interrupted&) {
       throw nb::python_error();
     }

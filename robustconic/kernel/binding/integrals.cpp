@@ -46,7 +46,7 @@ void element_matrices(handle shape, int workers, handle regions, handle status, 
   });
 }
 
-const Part part([](nb::module_& module) {
+const Part integrals_part([](nb::module_& module) {
   SingleCase::ndarray = reinterpret_cast<PyTypeObject*>(nb::module_::import_("numpy").attr("ndarray").ptr());
   auto any = nb::arg().none();
   module.def(

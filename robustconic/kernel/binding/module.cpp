@@ -1,6 +1,8 @@
 // The extension module, built once for each instruction set. Separate modules keep the linker from merging an inline
 // function compiled for one set into code that must run on another.
+#include "binding/interpreter.hpp"
 #include "binding/part.hpp"
+#include "binding/processor.hpp"
 #include "jobs/run.hpp"
 #include "numbers/tables.hpp"
 #include "numbers/wide.hpp"
@@ -12,12 +14,8 @@ namespace {
 nb::list supported() {
   nb::list names;
   names.append("portable");
-#if defined(RC_X86_BUILDS)
-  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) names.append("avx2");
-  if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl")) {
-    names.append("avx512");
-  }
-#endif
+  if (runs_avx2()) names.append("avx2");
+  if (runs_avx512()) names.append("avx512");
   return names;
 }
 
@@ -26,12 +24,15 @@ void define(nb::module_& module) {
     StandardArithmetic standard;
     tables.fill();
   }
+  nb::set_leak_warnings(false);  // a daemon thread keeps its references to the end
   module.attr("BLOCK") = kBlock;
   module.attr("WORDS") = kWords;
   module.def("supported", supported);
   module.def("standard_call", [](nb::handle function, nb::handle arguments, nb::handle keywords) {
     StandardArithmetic standard;
-    return function(*arguments, **keywords);
+    PyObject* result = enter_python([&] { return PyObject_Call(function.ptr(), arguments.ptr(), keywords.ptr()); });
+    if (!result) throw nb::python_error();
+    return nb::steal(result);
   });
   for (Part::Define define_part : Part::all()) define_part(module);
 }

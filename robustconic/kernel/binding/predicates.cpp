@@ -28,7 +28,7 @@ void predicate(handle shape, int workers, const std::string& name, handle packed
   });
 }
 
-const Part part([](nb::module_& module) { module.def("predicate", predicate); });
+const Part predicates_part([](nb::module_& module) { module.def("predicate", predicate); });
 
 }  // namespace
 }  // namespace rc

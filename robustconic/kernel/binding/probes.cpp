@@ -77,7 +77,7 @@ void filter_estimates(handle packed, handle out) {
   *pair++ = level.value[0], *pair = level.error[0];
 }
 
-const Part part([](nb::module_& module) {
+const Part probes_part([](nb::module_& module) {
   module.def("operate", operate);
   module.def("filter_estimates", filter_estimates);
 });

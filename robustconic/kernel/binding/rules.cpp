@@ -70,7 +70,7 @@ nb::bytes rule_of_arcs(handle arcs, int degree, handle gauss) {
   return nb::bytes(nodes.data(), nodes.size() * sizeof(Node));
 }
 
-const Part part([](nb::module_& module) {
+const Part rules_part([](nb::module_& module) {
   module.attr("MOMENT_TOLERANCE") = kMomentTolerance;
   module.def("area_rules", area_rules);
   module.def("interface_rules", interface_rules);
