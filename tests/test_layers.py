@@ -8,7 +8,19 @@ import robustconic
 
 PACKAGE = Path(robustconic.__file__).parent
 LAYERS = (
-    {"arguments", "regions", "cells", "polynomial", "parsing", "enclosure", "kinds", "_extras", "_files", "_rounding"},
+    {
+        "arguments",
+        "regions",
+        "cells",
+        "polynomial",
+        "parsing",
+        "enclosure",
+        "kinds",
+        "typing",
+        "_extras",
+        "_files",
+        "_rounding",
+    },
     {"kernel", "exact"},
     {"integrals", "geometry", "rules", "_escalation"},
     {"cli", "meshes", "fem", "control", "audit", "strategies", "families", "plotting"},

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 from itertools import chain
 from typing import Any
 
 import numpy as np
-from gmpy2 import mpq
+from gmpy2 import mpq, mpz
 
+from robustconic.parsing.containers import is_array, to_array
 from robustconic.parsing.scalars import extended, from_float, not_finite
 from robustconic.parsing.scanning import Array, as_floats, compact, entry_name, first_failure, unravel
 
@@ -15,6 +17,7 @@ _MAX_AXES = 32
 _TEXT = (str, bytes, bytearray)
 _PLAIN_FLOATS = {float, np.float64}
 _PLAIN_NUMBERS = {float, np.float64, int, bool}
+_PLAIN_RATIONALS = {Fraction, int, mpq, mpz}
 
 
 class Numbers:
@@ -88,8 +91,8 @@ def real_array(value: object, name: str, *, infinite: bool = False, empty: tuple
         array = np.array(value, np.float64)
     elif isinstance(value, (list, tuple)):
         array = _from_nested(value, name) if value else np.empty(empty)
-    elif _is_array(value):
-        array = _unmasked(np.asanyarray(value), name)
+    elif is_array(value):
+        array = _unmasked(to_array(value), name)
     elif value is None or (isinstance(value, Iterable) and _items(value) is None):
         raise TypeError(f"{name} must be a real number or an array of them, not {type(value).__name__}")
     else:
@@ -111,10 +114,6 @@ def _is_number(array: Array) -> Array:
     return np.logical_not(np.isnan(array))
 
 
-def _is_array(value: object) -> bool:
-    return isinstance(value, memoryview) or (hasattr(value, "__array__") and not isinstance(value, type))
-
-
 def _unmasked(array: Array, name: str) -> Array:
     mask = np.ma.getmask(array)
     if mask.dtype == bool and (index := first_failure(np.asarray(mask), np.logical_not)) is not None:
@@ -128,8 +127,8 @@ def _items(value: Any) -> Any:
         return value
     if isinstance(value, (float, int, np.generic, *_TEXT)):
         return None
-    if _is_array(value):
-        array = np.asarray(value) if isinstance(value, np.matrix) else np.asanyarray(value)
+    if is_array(value):
+        array = to_array(value)
         return array if array.ndim else None
     return value if isinstance(value, Sequence) else None
 
@@ -149,18 +148,21 @@ def _from_nested(value: object, name: str) -> Array:
         types = set(map(type, level))
         if types == {np.ndarray} and len({(item.dtype, item.shape) for item in level}) == 1:
             return np.array(level).reshape(shape[:axis] + level[0].shape)
-        if not types <= {list, tuple}:
+        if types <= {list, tuple}:
+            lengths = list(map(len, level))
+        else:
             level = list(map(_items, level))
-        for position, item in enumerate(level):
-            if item is None or len(item) != length:
-                ragged = entry_name(name, unravel(position, shape[:axis]))
-                raise ValueError(f"{ragged} must have length {length} like the first: its shape is ragged")
+            lengths = [-1 if item is None else len(item) for item in level]
+        if lengths.count(length) != len(lengths):
+            position = next(position for position, found in enumerate(lengths) if found != length)
+            ragged = entry_name(name, unravel(position, shape[:axis]))
+            raise ValueError(f"{ragged} must have length {length} like the first: its shape is ragged")
         level = list(chain.from_iterable(level))
-    return np.fromiter(level, np.float64 if _are_floats(level) else object, len(level)).reshape(shape)
+    are_floats = _are_floats(level, set(map(type, level)))
+    return np.fromiter(level, np.float64 if are_floats else object, len(level)).reshape(shape)
 
 
-def _are_floats(numbers: list[Any]) -> bool:
-    types = set(map(type, numbers))
+def _are_floats(numbers: list[Any], types: set[type]) -> bool:
     return types <= _PLAIN_FLOATS or (
         types <= _PLAIN_NUMBERS and all(abs(number) <= 2**53 for number in numbers if type(number) is int)
     )
@@ -169,8 +171,11 @@ def _are_floats(numbers: list[Any]) -> bool:
 def _from_objects(array: Array, name: str, infinite: bool) -> Array:
     distinct = compact(array)
     numbers = distinct.ravel().tolist()
-    if _are_floats(numbers):
+    types = set(map(type, numbers))
+    if _are_floats(numbers, types):
         exact = np.array(numbers, np.float64)
+    elif types <= _PLAIN_RATIONALS:
+        exact = np.fromiter(map(mpq, numbers), object, len(numbers))
     else:
         exact = np.empty(distinct.size, object)
         for position, number in enumerate(numbers):
@@ -183,6 +188,8 @@ def _from_objects(array: Array, name: str, infinite: bool) -> Array:
 
 def _entry(value: object, infinite: bool) -> mpq | float:
     """One entry's exact value. Errors leave out its name, which is worth working out only for a bad one."""
+    if type(value) in _PLAIN_RATIONALS:
+        return mpq(value)
     if isinstance(value, (list, tuple)):
         raise ValueError(" must be a number, not a sequence: its shape is ragged")
     number = extended(value, "")

@@ -1,5 +1,7 @@
 """Searches and conversions of arrays of any size and layout, exact under flush-to-zero."""
 
+import contextlib
+import sys
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -12,6 +14,7 @@ Array = NDArray[Any]
 Index = tuple[int, ...]
 
 _BLOCK = 1 << 17
+_FEW = 16
 
 
 def compact(array: Array) -> Array:
@@ -79,11 +82,23 @@ def as_floats(array: Array) -> NDArray[np.float64]:
         return array
     distinct = compact(array)
     if array.dtype == object:
-        floats = np.fromiter(map(to_float, distinct.flat), np.float64, distinct.size).reshape(distinct.shape)
+        floats = _from_rationals(distinct.ravel()).reshape(distinct.shape)
     else:
         with np.errstate(all="ignore"):
             floats = _cast(distinct)
     return floats if floats.shape == array.shape else np.broadcast_to(floats, array.shape)
+
+
+def _from_rationals(numbers: Array) -> NDArray[np.float64]:
+    if numbers.size > _FEW:
+        with contextlib.suppress(OverflowError):
+            floats = numbers.astype(np.float64)
+            # Flush-to-zero spoils both the conversion and the comparison of what is subnormal.
+            tiny = np.flatnonzero(np.abs(floats) < sys.float_info.min)
+            floats[numbers != floats] = np.nan
+            floats[tiny] = list(map(to_float, numbers[tiny]))
+            return floats
+    return np.fromiter(map(to_float, numbers), np.float64, numbers.size)
 
 
 def _cast(array: Array) -> NDArray[np.float64]:

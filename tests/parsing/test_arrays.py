@@ -1,10 +1,14 @@
 import array
 import collections
+import contextlib
 import tracemalloc
 from decimal import Decimal
 from fractions import Fraction
 
+import dask.array as da
+import mpmath
 import numpy as np
+import pandas as pd
 import pytest
 from gmpy2 import mpq
 
@@ -169,3 +173,51 @@ def test_validation_takes_bounded_memory_and_never_expands_a_broadcast():
         tracemalloc.stop()
     assert peak < 1_000_000
     assert floats[-1, 0, 0] == 0.5
+
+
+def test_a_matrix_of_mpmath_keeps_its_digits():
+    with mpmath.workprec(200):
+        matrix = mpmath.matrix([[1 + mpmath.mpf(2) ** -100, 0]])
+    assert points(matrix, "p").exact((1,), 0) == points([matrix], "p").exact((1, 1), 0) == (1 + mpq(1, 2**100), 0)
+
+
+@pytest.mark.parametrize(
+    ("x", "y"),
+    [
+        (pd.Series([2**60 + 1]), pd.Series([0.5])),
+        (pd.Series([2**60 + 1], dtype="Int64"), pd.Series([0.5], dtype="Float32")),
+        (pd.Series([2**64 - 1], dtype="uint64"), pd.Series([-1])),
+        (pd.Series([2**60 + 1], dtype="category"), pd.Series([Fraction(1, 3)])),
+        (pd.Series([3]), pd.Series([0.5])),
+    ],
+)
+def test_a_tables_columns_keep_their_own_types(x, y):
+    frame = pd.concat([x, y], axis=1, keys=["same", "same"])
+    expected = tuple(Fraction(column.tolist()[0]) for column in (x, y))
+    assert points(frame, "p").exact((1,), 0) == points([frame], "p").exact((1, 1), 0) == expected
+
+
+@pytest.mark.parametrize("column", [pd.to_datetime(["2001-01-01"]).as_unit("ns"), ["1"], pd.array([None], "Int64")])
+def test_a_column_that_is_not_of_numbers_is_refused(column):
+    with pytest.raises((TypeError, ValueError), match=r"at index \(0, 1\) must be a"):
+        points(pd.DataFrame({"x": [0.5], "y": column}), "p")
+
+
+def test_a_lazy_array_keeps_its_mask():
+    lazy = da.ma.masked_equal(da.arange(6, chunks=2).reshape(3, 2), 3)
+    with pytest.raises(ValueError, match=r"at index \(1, 1\) is masked"):
+        triangles(lazy)
+    with pytest.raises(ValueError, match=r"at index \(0, 1, 1\) is masked"):
+        triangles([lazy])
+
+
+@pytest.mark.parametrize("mode", [contextlib.nullcontext, lambda: fpu_mode(FLUSH_TO_ZERO)])
+@pytest.mark.parametrize("beyond_range", [[], [Fraction(2**1024)]])
+def test_many_fractions_are_floats_only_where_they_equal_them(mode, beyond_range):
+    equal = [0.0, -0.375, 5e-324, 2.0**-1022, 2.0**1023] * 4
+    others = [Fraction(1, 3), Fraction(2**53 + 1), Fraction(1, 2**1075), Fraction(3, 2**1075), *beyond_range]
+    given = [*map(Fraction, equal), *others]
+    with mode():
+        floats = as_floats(scalars(given, "s").array)
+    assert floats[: len(equal)].tolist() == equal
+    assert np.isnan(floats[len(equal) :]).all()
