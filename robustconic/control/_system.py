@@ -28,8 +28,9 @@ _load = skfem.LinearForm(lambda v, w: w.density * v)
 
 
 class Iterate(NamedTuple):
-    """A state and an adjoint, with the system's value and derivative there."""
+    """A state and an adjoint, with the system's value and derivative there for one α."""
 
+    alpha: float
     u: Floats
     p: Floats
     state_defect: Floats
@@ -39,9 +40,8 @@ class Iterate(NamedTuple):
 
 
 class OptimalitySystem:
-    def __init__(self, mesh: Any, cells: Indices, alpha: float, bounds: tuple[float, float], **data: object) -> None:
+    def __init__(self, mesh: Any, cells: Indices, bounds: tuple[float, float], **data: object) -> None:
         self.basis = basis = skfem.CellBasis(mesh, skfem.ElementTriP2(), intorder=_DATA_DEGREE)
-        self.alpha = alpha
         self.projection = Projection(corners(mesh, cells), basis.element_dofs.T[cells], *bounds)
         self.free = free = np.setdiff1d(basis.element_dofs, basis.get_dofs().flatten())
 
@@ -61,8 +61,17 @@ class OptimalitySystem:
         whole[self.free] = values
         return whole
 
-    def evaluate(self, u: Floats, p: Floats) -> Iterate:
-        q = -p / self.alpha
+    def gain(self) -> float:
+        """Roughly the largest ratio of a state to its control, in L²: two steps of the power method."""
+        solve = splu(self.A.tocsc(), "MMD_AT_PLUS_A").solve
+        first = solve(self.M @ np.ones(len(self.free)))
+        return float(np.abs(solve(self.M @ (first / np.abs(first).max()))).max())
+
+    def moved(self, at: Iterate, du: Floats, dp: Floats, length: float) -> Iterate:
+        return self.evaluate(at.alpha, at.u + length * du, at.p + length * dp)
+
+    def evaluate(self, alpha: float, u: Floats, p: Floats) -> Iterate:
+        q = -p / alpha
         load, inactive_mass = self.projection.linearised(self.extended(q))
         load, inactive_mass = load[self.free], inactive_mass[self.free][:, self.free]
         state = self.A @ u - load - self.source_load
@@ -73,11 +82,11 @@ class OptimalitySystem:
             _relative(state, abs(self.A) @ size, abs(inactive_mass) @ np.abs(q), load, self.source_load),
             _relative(adjoint, abs(self.A) @ np.abs(p), abs(self.M) @ size, self.target_load),
         )
-        return Iterate(u, p, state, adjoint, inactive_mass, residual)
+        return Iterate(alpha, u, p, state, adjoint, inactive_mass, residual)
 
     def newton_step(self, at: Iterate) -> tuple[Floats, Floats]:
         """The changes of u and p that solve the system with the active sets held still."""
-        root = math.sqrt(self.alpha)  # with p/√α as the unknown, the two couplings have one size
+        root = math.sqrt(at.alpha)  # with p/√α as the unknown, the two couplings have one size
         jacobian = sparse.block_array([[self.A, at.inactive_mass / root], [-self.M / root, self.A]], format="csc")
         factors = splu(jacobian, "MMD_AT_PLUS_A", diag_pivot_thresh=1e-3, options={"SymmetricMode": True})
         step = factors.solve(-np.concatenate([at.state_defect, at.adjoint_defect / root]))
@@ -98,14 +107,14 @@ class OptimalitySystem:
             return 1.0
 
         def slope(t: float) -> Any:
-            return slopes[t] if t in slopes else direction @ self.evaluate(at.u + t * du, at.p + t * dp).state_defect
+            return slopes[t] if t in slopes else direction @ self.moved(at, du, dp, t).state_defect
 
         return float(optimize.brentq(slope, 0, 1, xtol=1e-30, rtol=0.01, disp=False))
 
     def cost(self, at: Iterate) -> float:
         misfit = np.asarray(self.basis.interpolate(self.extended(at.u))) - self.target
-        effort = self.projection.squared_norm(self.extended(-at.p / self.alpha))
-        return float((misfit**2 * self.basis.dx).sum() + self.alpha * effort) / 2
+        effort = self.projection.squared_norm(self.extended(-at.p / at.alpha))
+        return float((misfit**2 * self.basis.dx).sum() + at.alpha * effort) / 2
 
 
 def _relative(defect: Floats, *terms: Floats) -> float:

@@ -14,7 +14,6 @@ from robustconic.parsing.arrays import real_array
 
 if TYPE_CHECKING:
     from robustconic.control._projection import Projection
-    from robustconic.control._system import Iterate, OptimalitySystem
 
 __all__ = ["ConvergenceError", "Solution", "solve"]
 
@@ -42,7 +41,7 @@ class Solution:
         The number of Newton steps.
     residuals : tuple of float
         At the start and after each step: the largest defect in the state or the adjoint equation, relative to that
-        equation's largest term.
+        equation's largest term. Where α is approached from above, each is that of its step's α.
     """
 
     basis: Any = field(repr=False)
@@ -115,6 +114,7 @@ def solve(
     """
     require("scipy", "fem")
     require("skfem", "fem")
+    from robustconic.control import _newton as newton
     from robustconic.control._arguments import check_mesh, read_bounds, read_cells, read_positive
     from robustconic.control._system import OptimalitySystem
 
@@ -122,36 +122,24 @@ def solve(
     alpha, tolerance = read_positive(alpha, "alpha"), read_positive(tolerance, "tolerance")
     max_iterations = arguments.integer(max_iterations, "max_iterations", 1)
     data = {"target": target, "source": source, "diffusion": diffusion, "reaction": reaction}
-    system = OptimalitySystem(mesh, read_cells(mesh, control_elements), alpha, read_bounds(bounds), **data)
-    at = system.evaluate(*np.zeros((2, len(system.free))))
-    residuals = [at.residual]
-    while not at.residual <= tolerance:
+    system = OptimalitySystem(mesh, read_cells(mesh, control_elements), read_bounds(bounds), **data)
+    at = system.evaluate(alpha, *np.zeros((2, len(system.free))))
+    residuals, steps = [at.residual], newton.iterates(system, at)
+    while not (at.alpha == alpha and at.residual <= tolerance):
         if len(residuals) > max_iterations:
+            progress = f"the residual is {at.residual:.1e} and the tolerance {tolerance:.1e}"
             raise ConvergenceError(
-                f"Newton's method did not converge in {max_iterations} steps: the residual is {at.residual:.1e} "
-                f"and the tolerance {tolerance:.1e}. Raise max_iterations, tolerance or alpha",
+                f"Newton's method did not converge in {max_iterations} steps: "
+                f"{progress if at.alpha == alpha else f'alpha has only been lowered to {at.alpha:.1e}'}. "
+                "Raise max_iterations, tolerance or alpha",
                 tuple(residuals),
             )
         try:
             with np.errstate(over="raise", invalid="raise"):
-                at = _advance(system, at, min(residuals[1:], default=np.inf))
+                at = next(steps)
         except (FloatingPointError, RuntimeError) as error:  # SuperLU raises RuntimeError for a singular matrix
             message = f"Newton's method did not converge: step {len(residuals)} broke down ({error}). Rescale the data"
             raise ConvergenceError(message, tuple(residuals)) from error
         residuals.append(at.residual)
-    state, adjoint, steps = system.extended(at.u), system.extended(at.p), len(residuals) - 1
-    return Solution(system.basis, state, adjoint, system.cost(at), steps, tuple(residuals), system.projection, alpha)
-
-
-def _advance(system: OptimalitySystem, at: Iterate, best_residual: float) -> Iterate:
-    """One damped Newton step. `best_residual` is the least after any earlier step.
-
-    The first step is whole, and from then on the adjoint equation holds, as it is linear. A step that halves the best
-    residual is whole too: if there is no end of those, the residual goes to 0.
-    """
-    du, dp = system.newton_step(at)
-    whole = system.evaluate(at.u + du, at.p + dp)
-    if whole.residual <= best_residual / 2:
-        return whole
-    length = system.step_length(at, du, dp, whole)
-    return whole if length == 1 else system.evaluate(at.u + length * du, at.p + length * dp)
+    state, adjoint, count = system.extended(at.u), system.extended(at.p), len(residuals) - 1
+    return Solution(system.basis, state, adjoint, system.cost(at), count, tuple(residuals), system.projection, alpha)

@@ -166,6 +166,20 @@ def test_the_optimality_system_holds_at_a_small_alpha(bounds):
     assert np.abs(a @ solution.adjoint - misfit)[free].max() < 1e-14
 
 
+def test_a_tiny_alpha_takes_few_steps():
+    def target(x):
+        return np.sin(2 * PI * x[0]) * np.sin(2 * PI * x[1])
+
+    solution = control.solve(square(20), target, alpha=1e-12, bounds=(0, INF))
+    assert solution.iterations <= 40
+    assert solution.residuals[-1] <= 1e-14
+
+
+def test_steps_that_end_at_a_larger_alpha_are_no_solution():
+    with pytest.raises(control.ConvergenceError, match="alpha has only been lowered to"):
+        control.solve(square(4), wave, alpha=1e-12, bounds=(0, INF), max_iterations=4)
+
+
 @pytest.mark.parametrize("alpha", [1, 1e-6])
 def test_an_optimal_control_of_zero_is_found(alpha):
     solution = control.solve(square(8), -1, alpha=alpha, bounds=(0, 5))
