@@ -18,6 +18,28 @@ def orientation(a: Pair, b: Pair, c: Pair) -> int:
     return sign((b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]))
 
 
+def incircle(a: Pair, b: Pair, c: Pair, d: Pair) -> int:
+    """Return +1 where d is inside the circle through the counter-clockwise a, b and c, 0 on it and −1 outside."""
+    (ax, ay), (bx, by), (cx, cy) = ((p[0] - d[0], p[1] - d[1]) for p in (a, b, c))
+    return sign(
+        (ax * ax + ay * ay) * (bx * cy - by * cx)
+        + (bx * bx + by * by) * (cx * ay - cy * ax)
+        + (cx * cx + cy * cy) * (ax * by - ay * bx)
+    )
+
+
+def segments_meet(a: Pair, b: Pair, c: Pair, d: Pair) -> int:
+    """Count the common points of two closed segments, or return OVERLAP if there are infinitely many."""
+    sides = orientation(c, d, a), orientation(c, d, b), orientation(a, b, c), orientation(a, b, d)
+    if sides[0] * sides[1] > 0 or sides[2] * sides[3] > 0:
+        return 0
+    if any(sides):
+        return 1
+    first, second = sorted(map(tuple, (a, b))), sorted(map(tuple, (c, d)))  # all four are on one line
+    start, end = max(first[0], second[0]), min(first[1], second[1])
+    return OVERLAP if start < end else int(start == end)
+
+
 def side_of_conic(f: Coefficients, p: Pair) -> int:
     """Return the sign of f at p."""
     return sign(Conic(f).value(*p))

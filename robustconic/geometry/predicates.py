@@ -1,36 +1,39 @@
 """Geometric questions with exact answers.
 
 Each tries plain floats with a derived error bound, then error-free float arithmetic, and then rationals. One case
-gives a Python integer and a batch an ``int8`` array.
+gives a Python integer and a batch an ``int8`` array. One case of plain numbers goes straight to the kernel.
 """
 
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from functools import partial
 from typing import Any, Final
 
 import numpy as np
-from gmpy2 import mpq
 
 from robustconic import arguments, exact, kernel
 from robustconic._escalation import REFERENCE
-from robustconic.arguments import Factor, Numbers
 from robustconic.exact import predicates as rational
+from robustconic.geometry._batch import Batch, conic_in_the_plane, read_points
+from robustconic.kernel import loading
 from robustconic.kinds import ConicKind, Location
 
 __all__ = [
     "OVERLAP",
     "classify",
     "classify_triangles",
+    "incircle",
     "orientation",
     "point_in_triangle",
     "segment_intersection_count",
+    "segments_meet",
     "side_of_conic",
 ]
 
 OVERLAP: Final = rational.OVERLAP
 
+_LOCATIONS, _KINDS = tuple(Location), tuple(ConicKind)
 
-@kernel.standard_arithmetic
+
 def orientation(a: object, b: object, c: object) -> Any:
     """Tell which way the path through three points turns.
 
@@ -48,11 +51,56 @@ def orientation(a: object, b: object, c: object) -> Any:
     >>> orientation((0.5, 0.5000000000000001), (12, 12), (24, 24))
     1
     """
-    points = {name: arguments.points(value, name) for name, value in zip("abc", (a, b, c), strict=True)}
-    return _Batch((), **points).decide("orientation", rational.orientation)
+    if loading.extension and (answer := loading.extension.orientation(a, b, c)) is not None:
+        return answer
+    return _of_points("orientation", rational.orientation, a=a, b=b, c=c)
 
 
-@kernel.standard_arithmetic
+def incircle(a: object, b: object, c: object, d: object) -> Any:
+    """Tell on which side of the circle through a, b and c the point d lies.
+
+    Parameters
+    ----------
+    a, b, c, d : array_like, shape (..., 2)
+
+    Returns
+    -------
+    int or ndarray of int8
+        +1 inside, 0 on the circle and −1 outside, where a, b and c run counter-clockwise. Clockwise turns the sign.
+        Collinear a, b and c have their line for a circle, and if two of the four points coincide the answer is 0.
+
+    Examples
+    --------
+    >>> incircle((5, 0), (0, 5), (-5, 0), [(3, -4), (3, -3.9999999999999996), (6, 0)])
+    array([ 0,  1, -1], dtype=int8)
+    """
+    if loading.extension and (answer := loading.extension.incircle(a, b, c, d)) is not None:
+        return answer
+    return _of_points("incircle", rational.incircle, a=a, b=b, c=c, d=d)
+
+
+def segments_meet(a: object, b: object, c: object, d: object) -> Any:
+    """Count the common points of the closed segments ab and cd. A segment of length zero is a point.
+
+    Parameters
+    ----------
+    a, b, c, d : array_like, shape (..., 2)
+
+    Returns
+    -------
+    int or ndarray of int8
+        0 or 1, or `OVERLAP` where they share a segment of positive length.
+
+    Examples
+    --------
+    >>> segments_meet((0, 0), (2, 2), [(0, 1), (2, 2), (1, 1)], [(1, 2), (3, 3), (3, 3)])
+    array([ 0,  1, -1], dtype=int8)
+    """
+    if loading.extension and (answer := loading.extension.segments_meet(a, b, c, d)) is not None:
+        return answer
+    return _of_points("segments_meet", rational.segments_meet, a=a, b=b, c=c, d=d)
+
+
 def side_of_conic(f: object, points: object) -> Any:
     """Return the sign of f at each point.
 
@@ -70,11 +118,11 @@ def side_of_conic(f: object, points: object) -> Any:
     >>> side_of_conic("25 - x^2 - y^2", [(3, 4), (3, 4.000000000000001), (0, 0)])
     array([ 0, -1,  1], dtype=int8)
     """
-    batch = _Batch(_without_triangle(f), points=arguments.points(points, "points"))
-    return batch.decide("side_of_conic", rational.side_of_conic)
+    if loading.extension and (answer := loading.extension.side_of_conic(f, points)) is not None:
+        return answer
+    return _of_conic("side_of_conic", rational.side_of_conic, f, points=points)
 
 
-@kernel.standard_arithmetic
 def segment_intersection_count(f: object, a: object, b: object, *, endpoints: bool = True) -> Any:
     """Count the distinct points of the segment from a to b at which f is zero.
 
@@ -95,12 +143,14 @@ def segment_intersection_count(f: object, a: object, b: object, *, endpoints: bo
     >>> segment_intersection_count("1 - x^2 - y^2", (-2, 1), [(2, 1), (2, 0), (2, 2)])
     array([1, 2, 0], dtype=int8)
     """
-    batch = _Batch(_without_triangle(f), a=arguments.points(a, "a"), b=arguments.points(b, "b"))
-    name = "closed_segment" if endpoints else "open_segment"
-    return batch.decide(name, lambda f, a, b: rational.segment_intersection_count(f, a, b, bool(endpoints)))
+    if loading.extension:
+        count = loading.extension.closed_segment_count if endpoints else loading.extension.open_segment_count
+        if (answer := count(f, a, b)) is not None:
+            return answer
+    name = "closed_segment_count" if endpoints else "open_segment_count"
+    return _of_conic(name, partial(rational.segment_intersection_count, endpoints=bool(endpoints)), f, a=a, b=b)
 
 
-@kernel.standard_arithmetic
 def point_in_triangle(points: object, triangles: object) -> Any:
     """Locate each point with respect to its triangle. A flat triangle is all border.
 
@@ -118,11 +168,11 @@ def point_in_triangle(points: object, triangles: object) -> Any:
     >>> point_in_triangle((1, 1), [(0, 0), (2, 0), (0, 2)])
     <Location.BORDER: 1>
     """
-    batch = _Batch((), points=arguments.points(points, "points"), triangles=arguments.triangles(triangles))
-    return batch.decide("point_in_triangle", rational.point_in_triangle, Location)
+    if loading.extension and (answer := loading.extension.point_in_triangle(points, triangles)) is not None:
+        return _LOCATIONS[answer]
+    return _point_in_triangle(points, triangles)
 
 
-@kernel.standard_arithmetic
 def classify_triangles(f: object, triangles: object) -> Any:
     """Tell which triangles the conic cuts.
 
@@ -141,12 +191,11 @@ def classify_triangles(f: object, triangles: object) -> Any:
     >>> classify_triangles("1 - x^2 - y^2", [[(0, 0), (1, 0), (0, 1)], [(0, 0), (2, 0), (0, 2)]])
     array([1, 0], dtype=int8)
     """
-    lower, upper = arguments.bounds((0, math.inf))
-    batch = _Batch(arguments.conic(f), triangles=arguments.triangles(triangles))
-    return batch.decide("classify_triangles", lambda f: rational.classify_triangle(f, REFERENCE), int, lower, upper)
+    if loading.extension and (answer := loading.extension.side_of_triangle(f, triangles)) is not None:
+        return answer
+    return _classify_triangles(f, triangles)
 
 
-@kernel.standard_arithmetic
 def classify(f: object) -> Any:
     """Name the real zero set of f.
 
@@ -164,45 +213,37 @@ def classify(f: object) -> Any:
     >>> classify("x^2 - 2y^2")
     <ConicKind.CROSSING_LINES: 3>
     """
+    if loading.extension and (answer := loading.extension.kind_of_conic(f)) is not None:
+        return _KINDS[answer]
+    return _classify(f)
+
+
+@kernel.standard_arithmetic
+def _of_points(name: str, exactly: Callable[..., int], **points: object) -> Any:
+    return Batch((), **read_points(**points)).decide(name, exactly)
+
+
+@kernel.standard_arithmetic
+def _of_conic(name: str, exactly: Callable[..., int], f: object, **points: object) -> Any:
+    return Batch(conic_in_the_plane(f), **read_points(**points)).decide(name, exactly)
+
+
+@kernel.standard_arithmetic
+def _point_in_triangle(points: object, triangles: object) -> Any:
+    batch = Batch((), **read_points(points=points), triangles=arguments.triangles(triangles))
+    return batch.decide("point_in_triangle", rational.point_in_triangle, Location)
+
+
+@kernel.standard_arithmetic
+def _classify_triangles(f: object, triangles: object) -> Any:
+    batch = Batch(arguments.conic(f), triangles=arguments.triangles(triangles))
+    return batch.decide("side_of_triangle", partial(rational.classify_triangle, triangle=REFERENCE))
+
+
+@kernel.standard_arithmetic
+def _classify(f: object) -> Any:
     factors = arguments.conic(f)
     if len({factor.nodal for factor in factors if factor.degree}) > 1:
         raise TypeError("f mixes Nodal values with a polynomial in x and y, so its kind depends on a triangle")
-    batch = _Batch(factors, triangles=arguments.triangles(np.array(REFERENCE, float)))
-    return batch.decide("classify", exact.classify, ConicKind)
-
-
-def _without_triangle(f: object) -> tuple[Factor, ...]:
-    factors = arguments.conic(f)
-    if any(factor.nodal for factor in factors):
-        raise TypeError("f is given by Nodal values, which define a polynomial only on a triangle")
-    return factors
-
-
-class _Batch:
-    """A predicate's arguments: f, if it has one, and named points or triangles."""
-
-    def __init__(self, f: Sequence[Factor], **operands: Numbers) -> None:
-        self.f, self.operands = tuple(f), list(operands.values())
-        batches = {name: numbers.batch for name, numbers in operands.items()}
-        self.shape = arguments.broadcast(f=arguments.common_batch(self.f) if f else (), **batches)
-
-    def decide(self, name: str, exactly: Callable[..., int], scalar: Callable[[int], int] = int, *more: Numbers) -> Any:
-        answers = np.zeros(math.prod(self.shape), np.int8)
-        for cell in kernel.predicate(name, self.shape, self.f, [*self.operands, *more], answers):
-            answers[cell] = exactly(*self._case(cell))
-        return answers.reshape(self.shape) if self.shape else scalar(answers.item())
-
-    def _case(self, cell: int) -> list[Any]:
-        """The rational arguments. With a triangle, f alone stands for both, in the triangle's own (s, t)."""
-        given = [self._points(numbers, cell) for numbers in self.operands]
-        if not self.f:
-            return given
-        if self.operands[0].core == 2:
-            f, given = arguments.expand_reference(self.f, self.shape, cell, given[0]), []
-        else:
-            f = arguments.expand(self.f, self.shape, cell)
-        return [f + (mpq(0),) * (6 - len(f)), *given]
-
-    def _points(self, numbers: Numbers, cell: int) -> Any:
-        flat = numbers.exact(self.shape, cell)
-        return flat if numbers.core == 1 else tuple(zip(flat[::2], flat[1::2], strict=True))
+    batch = Batch(factors, triangles=arguments.triangles(np.array(REFERENCE, float)))
+    return batch.decide("kind_of_conic", exact.classify, ConicKind)

@@ -16,6 +16,8 @@ _Product: TypeAlias = Sequence[_Operand]
 _Regions: TypeAlias = tuple[_Product, _Operand, _Operand, _Operand]
 # From the shape, workers, regions, statuses, degree, Gauss table and counts, to the rows of the nodes.
 _RuleJob: TypeAlias = Callable[[_Shape, int, _Regions, _Status, int, _Floats, _Table], bytes]
+# A predicate on the arguments as the user gave them, or None if they must take the general path.
+_OneCase: TypeAlias = Callable[..., int | None]
 
 class Extension(Protocol):
     BLOCK: int
@@ -23,6 +25,15 @@ class Extension(Protocol):
     WORDS: int
     area_rules: _RuleJob
     interface_rules: _RuleJob
+    orientation: _OneCase
+    incircle: _OneCase
+    segments_meet: _OneCase
+    point_in_triangle: _OneCase
+    side_of_conic: _OneCase
+    closed_segment_count: _OneCase
+    open_segment_count: _OneCase
+    side_of_triangle: _OneCase
+    kind_of_conic: _OneCase
 
     def supported(self) -> list[str]: ...
     def standard_call(self, function: Callable[..., _T], args: tuple[Any, ...], kwargs: dict[str, Any], /) -> _T: ...
@@ -85,5 +96,6 @@ class Extension(Protocol):
         out: NDArray[np.int8],
         /,
     ) -> None: ...
+    def incircle_estimates(self, points: _Floats, out: _Floats, /) -> None: ...
     def operate(self, name: str, a: _Floats, b: _Floats, c: _Floats, out: _Floats, /) -> None: ...
     def filter_estimates(self, regions: _Regions, out: _Floats, /) -> None: ...

@@ -5,9 +5,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from robustconic import arguments
 from robustconic.arguments import Factor, Numbers
 from robustconic.kernel import loading
-from robustconic.kernel.packing import slabs
+from robustconic.kernel.packing import Floats, Operand, slabs
+from robustconic.polynomial import Polynomial
 
 UNDECIDED = -128
 
@@ -20,9 +22,27 @@ def predicate(
     out: NDArray[np.int8],
     stages: int = 2,
 ) -> Iterator[int]:
-    """A predicate of jobs/predicates.hpp. With one stage it stops after the filter."""
+    """A predicate of binding/predicates.cpp. With one stage it stops after the filter."""
+    if loading.extension is None:
+        yield from range(out.size)
+        return
     for slab in slabs(shape, [*operands, *(factor.numbers for factor in f)]):
         answers, packed = out[slab.cells], [slab.floats(numbers) for numbers in operands]
         loading.extension.predicate(slab.shape, slab.threads(None), name, slab.product(f), packed, stages, answers)
         if answers.min() == UNDECIDED:
             yield from map(int, slab.start + np.flatnonzero(answers == UNDECIDED))
+
+
+def fixed_conic(f: object) -> list[Operand] | None:
+    """Pack an f that can never change, or return None. binding/plain.hpp calls this, and remembers the result."""
+    if type(f) not in (str, Polynomial):
+        return None
+    (slab,) = slabs((), ())
+    return slab.product(arguments.conic(f))
+
+
+def incircle_estimates(points: Floats) -> Floats:
+    """For an array of shape (n, 4, 2), the incircle filter's values and error bounds. For tests and fuzzing."""
+    out = np.zeros((len(points), 2))
+    loading.required("a probe").incircle_estimates(np.ascontiguousarray(points, np.float64), out)
+    return out

@@ -1,34 +1,115 @@
-// Predicates on batches for Python.
+// Predicates for Python: on a batch, and on one case.
 #include "jobs/predicates.hpp"
 
-#include <nanobind/stl/string.h>
-
 #include "binding/call.hpp"
+#include "binding/plain.hpp"
+#include "questions/conics.hpp"
+#include "questions/points.hpp"
 
 namespace rc {
 namespace {
 
-void predicate(handle shape, int workers, const std::string& name, handle packed_f, handle packed, int stages,
-               handle out) {
-  Call call(shape, workers);
-  Product f = call.product(packed_f);
-  std::vector<Operand> x;
-  for (handle operand : packed) x.push_back(call.operand(operand));
-  call.run([&, answers = call.output<std::int8_t>(out)](Shift& shift) {
-    auto apply = [&](auto predicate) { decide(predicate, stages, answers, shift); };
-    if (name == "orientation") return apply(Orientation{x[0], x[1], x[2]});
-    if (name == "side_of_conic") return apply(SideOfConic{f, x[0]});
-    if (name == "closed_segment" || name == "open_segment") {
-      return apply(SegmentIntersections{f, x[0], x[1], name == "closed_segment"});
+// The answer to one case, or None if it must take the general path.
+template <class Predicate>
+PyObject* answer_one(PyObject*, PyObject* const* argument, Py_ssize_t count) {
+  return fast_answer([&] {
+    constexpr int kFirstPoint = Predicate::kConic, kTriangle = kFirstPoint + Predicate::kPoints;
+    if (count != kTriangle + Predicate::kTriangle) return kUndecided;
+    Case given;
+    for (int k = 0; k < Predicate::kPoints; ++k) {
+      if (!Plain::point(argument[kFirstPoint + k], given.point[k])) return kUndecided;
     }
-    if (name == "point_in_triangle") return apply(PointInTriangle{x[0], x[1]});
-    if (name == "classify") return apply(KindOfConic(f, x[0]));
-    Regions regions{f, x[0], x[1], x[2]};
-    apply(TriangleSides(regions));
+    if constexpr (Predicate::kTriangle) {
+      if (Plain::points(argument[kTriangle], given.point + Predicate::kPoints, 3) != 3) return kUndecided;
+    }
+    if constexpr (Predicate::kConic) {
+      given.f = PlainConic::take(argument[0]);
+      if (!given.f) return kUndecided;
+    }
+    return decide_one<Predicate>(given);
   });
 }
 
-const Part predicates_part([](nb::module_& module) { module.def("predicate", predicate); });
+struct NamedPredicate {
+  PyMethodDef one;
+  void (*decide_block)(const Questions&, const Block&, int, std::int8_t*);
+};
+
+template <class Predicate>
+NamedPredicate named(const char* name) {
+  return {fast_function(name, answer_one<Predicate>), decide_block<Predicate>};
+}
+
+NamedPredicate named_predicates[] = {
+    named<Orientation>("orientation"),
+    named<Incircle>("incircle"),
+    named<SegmentsMeet>("segments_meet"),
+    named<PointInTriangle>("point_in_triangle"),
+    named<SideOfConic>("side_of_conic"),
+    named<ClosedSegmentCount>("closed_segment_count"),
+    named<OpenSegmentCount>("open_segment_count"),
+    named<SideOfTriangle>("side_of_triangle"),
+    named<KindOfConic>("kind_of_conic"),
+};
+
+// Which side of a band each triangle is on, for the picture of a mesh.
+void triangle_levels(const Regions& regions, std::int8_t* answers, Shift& shift) {
+  RegionFilter filter(regions);
+  Survey survey(regions);
+  for (Block block; shift.take(block);) {
+    for (Cell cell = block.begin; cell < block.end; ++cell) {
+      Group group(1, [&](Cell) { return cell; });
+      RegionFilter::Verdict verdict = filter(group);
+      answers[cell] = verdict.inside ? 1 : verdict.outside ? -1 : kUndecided;
+      for (Effort effort : {Effort::kBalls, Effort::kExactSetUp}) {
+        if (answers[cell] != kUndecided) break;
+        survey.look(group, effort);
+        Coverage coverage = survey.coverage[0];
+        if (coverage != Coverage::kInDoubt)
+          answers[cell] = (coverage == Coverage::kAll) - (coverage == Coverage::kNone);
+      }
+    }
+  }
+}
+
+void predicate(handle shape, int workers, const char* name, handle packed_f, handle packed, int stages, handle out) {
+  Call call(shape, workers);
+  Questions questions{call.product(packed_f), {}};
+  for (handle operand : packed) questions.points.push_back(call.operand(operand));
+  std::int8_t* answers = call.output<std::int8_t>(out);
+  if (std::strcmp(name, "classify_triangles") == 0) {
+    Regions regions{questions.f, questions.points[0], questions.points[1], questions.points[2]};
+    return call.run([&](Shift& shift) { triangle_levels(regions, answers, shift); });
+  }
+  for (const NamedPredicate& known : named_predicates) {
+    if (std::strcmp(known.one.ml_name, name) != 0) continue;
+    return call.run([&](Shift& shift) {
+      for (Block block; shift.take(block);) known.decide_block(questions, block, stages, answers);
+    });
+  }
+  throw nb::value_error("no such predicate");
+}
+
+// The incircle filter's value and error bound for rows of four points, so that tests can hold the bound by itself.
+void incircle_estimates(handle points, handle out) {
+  Call call(nb::tuple(), 1);
+  auto [point, count] = call.table<Point<double>>(points);
+  double* pair = call.output<double>(out);
+  for (int row = 0; row < count / 4; ++row) {
+    Point<Lanes> lanes[4];
+    std::transform(point + 4 * row, point + 4 * row + 4, lanes, [](const auto& p) { return in_all_lanes(p); });
+    Estimate estimate = Incircle::estimate(lanes);
+    pair[2 * row] = estimate.value[0];
+    pair[2 * row + 1] = estimate.error[0];
+  }
+}
+
+const Part predicates_part([](nb::module_& module) {
+  Plain::ndarray = reinterpret_cast<PyTypeObject*>(nb::module_::import_("numpy").attr("ndarray").ptr());
+  for (NamedPredicate& known : named_predicates) define_fast(module, known.one);
+  module.def("predicate", predicate);
+  module.def("incircle_estimates", incircle_estimates);
+});
 
 }  // namespace
 }  // namespace rc
