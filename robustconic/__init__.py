@@ -6,9 +6,11 @@ from robustconic.geometry.predicates import (
     OVERLAP,
     classify,
     classify_triangles,
+    incircle,
     orientation,
     point_in_triangle,
     segment_intersection_count,
+    segments_meet,
     side_of_conic,
 )
 from robustconic.geometry.subdivision import Piece, Surd, subdivide
@@ -45,6 +47,7 @@ __all__ = [
     "ellipse",
     "enclose",
     "explain",
+    "incircle",
     "integrate",
     "interface_quadrature",
     "moments",
@@ -56,6 +59,7 @@ __all__ = [
     "quadrature",
     "round_total",
     "segment_intersection_count",
+    "segments_meet",
     "side_of_conic",
     "subdivide",
     "x",
