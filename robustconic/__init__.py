@@ -2,6 +2,7 @@
 
 from robustconic._released import alias_modules as _alias_modules
 from robustconic.enclosure import Enclosure
+from robustconic.geometry.crossings import crossings, segment_crossings
 from robustconic.geometry.predicates import (
     OVERLAP,
     classify,
@@ -44,6 +45,7 @@ __all__ = [
     "classify",
     "classify_triangles",
     "conic",
+    "crossings",
     "ellipse",
     "enclose",
     "explain",
@@ -58,6 +60,7 @@ __all__ = [
     "product",
     "quadrature",
     "round_total",
+    "segment_crossings",
     "segment_intersection_count",
     "segments_meet",
     "side_of_conic",

@@ -6,7 +6,7 @@ gives a Python integer and a batch an ``int8`` array. One case of plain numbers 
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any, Final
+from typing import Any, Final, overload
 
 import numpy as np
 
@@ -14,8 +14,10 @@ from robustconic import arguments, exact, kernel
 from robustconic._escalation import REFERENCE
 from robustconic.exact import predicates as rational
 from robustconic.geometry._batch import Batch, conic_in_the_plane, read_points
+from robustconic.geometry._types import Answers, OneConic, OnePoint, OnePolygon, PolynomialLike
 from robustconic.kernel import loading
 from robustconic.kinds import ConicKind, Location
+from robustconic.typing import ArrayLike
 
 __all__ = [
     "OVERLAP",
@@ -34,7 +36,11 @@ OVERLAP: Final = rational.OVERLAP
 _LOCATIONS, _KINDS = tuple(Location), tuple(ConicKind)
 
 
-def orientation(a: object, b: object, c: object) -> Any:
+@overload
+def orientation(a: OnePoint, b: OnePoint, c: OnePoint) -> int: ...
+@overload
+def orientation(a: ArrayLike, b: ArrayLike, c: ArrayLike) -> Answers: ...
+def orientation(a: ArrayLike, b: ArrayLike, c: ArrayLike) -> Any:
     """Tell which way the path through three points turns.
 
     Parameters
@@ -56,7 +62,11 @@ def orientation(a: object, b: object, c: object) -> Any:
     return _of_points("orientation", rational.orientation, a=a, b=b, c=c)
 
 
-def incircle(a: object, b: object, c: object, d: object) -> Any:
+@overload
+def incircle(a: OnePoint, b: OnePoint, c: OnePoint, d: OnePoint) -> int: ...
+@overload
+def incircle(a: ArrayLike, b: ArrayLike, c: ArrayLike, d: ArrayLike) -> Answers: ...
+def incircle(a: ArrayLike, b: ArrayLike, c: ArrayLike, d: ArrayLike) -> Any:
     """Tell on which side of the circle through a, b and c the point d lies.
 
     Parameters
@@ -79,7 +89,11 @@ def incircle(a: object, b: object, c: object, d: object) -> Any:
     return _of_points("incircle", rational.incircle, a=a, b=b, c=c, d=d)
 
 
-def segments_meet(a: object, b: object, c: object, d: object) -> Any:
+@overload
+def segments_meet(a: OnePoint, b: OnePoint, c: OnePoint, d: OnePoint) -> int: ...
+@overload
+def segments_meet(a: ArrayLike, b: ArrayLike, c: ArrayLike, d: ArrayLike) -> Answers: ...
+def segments_meet(a: ArrayLike, b: ArrayLike, c: ArrayLike, d: ArrayLike) -> Any:
     """Count the common points of the closed segments ab and cd. A segment of length zero is a point.
 
     Parameters
@@ -101,7 +115,11 @@ def segments_meet(a: object, b: object, c: object, d: object) -> Any:
     return _of_points("segments_meet", rational.segments_meet, a=a, b=b, c=c, d=d)
 
 
-def side_of_conic(f: object, points: object) -> Any:
+@overload
+def side_of_conic(f: OneConic, points: OnePoint) -> int: ...
+@overload
+def side_of_conic(f: PolynomialLike, points: ArrayLike) -> Answers: ...
+def side_of_conic(f: PolynomialLike, points: ArrayLike) -> Any:
     """Return the sign of f at each point.
 
     Parameters
@@ -123,7 +141,11 @@ def side_of_conic(f: object, points: object) -> Any:
     return _of_conic("side_of_conic", rational.side_of_conic, f, points=points)
 
 
-def segment_intersection_count(f: object, a: object, b: object, *, endpoints: bool = True) -> Any:
+@overload
+def segment_intersection_count(f: OneConic, a: OnePoint, b: OnePoint, *, endpoints: bool = True) -> int: ...
+@overload
+def segment_intersection_count(f: PolynomialLike, a: ArrayLike, b: ArrayLike, *, endpoints: bool = True) -> Answers: ...
+def segment_intersection_count(f: PolynomialLike, a: ArrayLike, b: ArrayLike, *, endpoints: bool = True) -> Any:
     """Count the distinct points of the segment from a to b at which f is zero.
 
     Parameters
@@ -151,7 +173,11 @@ def segment_intersection_count(f: object, a: object, b: object, *, endpoints: bo
     return _of_conic(name, partial(rational.segment_intersection_count, endpoints=bool(endpoints)), f, a=a, b=b)
 
 
-def point_in_triangle(points: object, triangles: object) -> Any:
+@overload
+def point_in_triangle(points: OnePoint, triangles: OnePolygon) -> Location: ...
+@overload
+def point_in_triangle(points: ArrayLike, triangles: ArrayLike) -> Answers: ...
+def point_in_triangle(points: ArrayLike, triangles: ArrayLike) -> Any:
     """Locate each point with respect to its triangle. A flat triangle is all border.
 
     Parameters
@@ -173,7 +199,11 @@ def point_in_triangle(points: object, triangles: object) -> Any:
     return _point_in_triangle(points, triangles)
 
 
-def classify_triangles(f: object, triangles: object) -> Any:
+@overload
+def classify_triangles(f: OneConic, triangles: OnePolygon) -> int: ...
+@overload
+def classify_triangles(f: PolynomialLike, triangles: ArrayLike) -> Answers: ...
+def classify_triangles(f: PolynomialLike, triangles: ArrayLike) -> Any:
     """Tell which triangles the conic cuts.
 
     Parameters
@@ -196,7 +226,11 @@ def classify_triangles(f: object, triangles: object) -> Any:
     return _classify_triangles(f, triangles)
 
 
-def classify(f: object) -> Any:
+@overload
+def classify(f: OneConic) -> ConicKind: ...
+@overload
+def classify(f: PolynomialLike) -> Answers: ...
+def classify(f: PolynomialLike) -> Any:
     """Name the real zero set of f.
 
     Parameters

@@ -3,7 +3,7 @@
 from robustconic.kernel.calls import ElementForm, Status, Sum, element_matrices, moments, values
 from robustconic.kernel.loading import description, instruction_sets, standard_arithmetic, using
 from robustconic.kernel.packing import Floats, operands_of, slabs
-from robustconic.kernel.predicates import predicate
+from robustconic.kernel.predicates import crossings, incircle_estimates, predicate, segment_crossings
 from robustconic.kernel.probes import ball_operation, balls, filter_estimates
 
 __all__ = [
@@ -13,13 +13,16 @@ __all__ = [
     "Sum",
     "ball_operation",
     "balls",
+    "crossings",
     "description",
     "element_matrices",
     "filter_estimates",
+    "incircle_estimates",
     "instruction_sets",
     "moments",
     "operands_of",
     "predicate",
+    "segment_crossings",
     "slabs",
     "standard_arithmetic",
     "using",

@@ -96,6 +96,19 @@ class Extension(Protocol):
         out: NDArray[np.int8],
         /,
     ) -> None: ...
+    def segment_crossings(
+        self,
+        shape: _Shape,
+        workers: int,
+        f: _Product,
+        ends: Sequence[_Operand],
+        counts: NDArray[np.int8],
+        out: _Floats,
+        /,
+    ) -> None: ...
+    def conic_crossings(
+        self, shape: _Shape, workers: int, f: _Product, h: _Product, counts: NDArray[np.int8], out: _Floats, /
+    ) -> None: ...
     def incircle_estimates(self, points: _Floats, out: _Floats, /) -> None: ...
     def operate(self, name: str, a: _Floats, b: _Floats, c: _Floats, out: _Floats, /) -> None: ...
     def filter_estimates(self, regions: _Regions, out: _Floats, /) -> None: ...

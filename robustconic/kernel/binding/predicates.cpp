@@ -1,8 +1,9 @@
-// Predicates for Python: on a batch, and on one case.
+// Geometric questions for Python: predicates on a batch or on one case, and crossings.
 #include "jobs/predicates.hpp"
 
 #include "binding/call.hpp"
 #include "binding/plain.hpp"
+#include "jobs/crossings.hpp"
 #include "questions/conics.hpp"
 #include "questions/points.hpp"
 
@@ -72,10 +73,15 @@ void triangle_levels(const Regions& regions, std::int8_t* answers, Shift& shift)
   }
 }
 
+Questions read_questions(Call& call, handle f, handle points) {
+  Questions questions{call.product(f), {}};
+  for (handle operand : points) questions.points.push_back(call.operand(operand));
+  return questions;
+}
+
 void predicate(handle shape, int workers, const char* name, handle packed_f, handle packed, int stages, handle out) {
   Call call(shape, workers);
-  Questions questions{call.product(packed_f), {}};
-  for (handle operand : packed) questions.points.push_back(call.operand(operand));
+  Questions questions = read_questions(call, packed_f, packed);
   std::int8_t* answers = call.output<std::int8_t>(out);
   if (std::strcmp(name, "classify_triangles") == 0) {
     Regions regions{questions.f, questions.points[0], questions.points[1], questions.points[2]};
@@ -88,6 +94,22 @@ void predicate(handle shape, int workers, const char* name, handle packed_f, han
     });
   }
   throw nb::value_error("no such predicate");
+}
+
+void segment_crossings(handle shape, int workers, handle f, handle ends, handle counts, handle out) {
+  Call call(shape, workers);
+  Questions questions = read_questions(call, f, ends);
+  call.run([&, counts = call.output<std::int8_t>(counts), out = call.output<Point<double>>(out)](Shift& shift) {
+    for (Block block; shift.take(block);) cross_segments(questions, block, counts, out);
+  });
+}
+
+void conic_crossings(handle shape, int workers, handle packed_f, handle packed_h, handle counts, handle out) {
+  Call call(shape, workers);
+  Product f = call.product(packed_f), h = call.product(packed_h);
+  call.run([&, counts = call.output<std::int8_t>(counts), out = call.output<Point<double>>(out)](Shift& shift) {
+    for (Block block; shift.take(block);) cross_conics(f, h, block, counts, out);
+  });
 }
 
 // The incircle filter's value and error bound for rows of four points, so that tests can hold the bound by itself.
@@ -108,6 +130,8 @@ const Part predicates_part([](nb::module_& module) {
   Plain::ndarray = reinterpret_cast<PyTypeObject*>(nb::module_::import_("numpy").attr("ndarray").ptr());
   for (NamedPredicate& known : named_predicates) define_fast(module, known.one);
   module.def("predicate", predicate);
+  module.def("segment_crossings", segment_crossings);
+  module.def("conic_crossings", conic_crossings);
   module.def("incircle_estimates", incircle_estimates);
 });
 
