@@ -1,6 +1,7 @@
 """Quadrature rules against integrals. The integrand is a Chebyshev polynomial of a linear function: wild, of size 1."""
 
 import math
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -10,8 +11,8 @@ import robustconic as rc
 from fuzz.examples import draw_case, draw_squashed, require, to_case
 from fuzz.strips import on_reference
 from robustconic import kernel
-from robustconic.families.algebra import derivative, exponents, point_at, value, width
-from robustconic.families.parts import VERTEX_ORDERS, exact
+from robustconic.families.algebra import combine, derivative, exponents, point_at, through, value, width
+from robustconic.families.parts import VERTEX_ORDERS, exact, inner_coordinates, rounded
 
 _PROMISE = mpq(1, 10**13)
 _ROUNDING = mpq(1, 2**50)  # how far a node may be from its place, on the reference triangle
@@ -23,8 +24,44 @@ _REFERENCE = (0, 0), (1, 0), (0, 1)
 def draw(dice):
     degree = dice.integer(0, dice.pick((4, 4, 4, 8, 14)))
     ramp = (-64, 64, dice.integer(-64, 64))
-    case = draw_squashed(dice) if dice.one_in(3) else draw_case(dice)
-    return case | {"g": [1.0], "degree": degree, "ramp": [ramp[k] for k in dice.pick(VERTEX_ORDERS)]}
+    case = dice.pick(
+        (draw_case, draw_case, draw_case, draw_squashed, draw_squashed, _draw_thin, _draw_thin, _draw_vast)
+    )(dice)
+    return case | {
+        "g": [1.0],
+        "degree": degree,
+        "ramp": [ramp[k] for k in dice.pick(VERTEX_ORDERS)],
+        "compact": dice.one_in(2),
+    }
+
+
+def _draw_thin(dice):
+    """A thin hyperbola, ellipse or band whose waist is near a side, on which f then has nearly real complex roots.
+
+    It is a product of two lines and a level, since rounded coefficients would blur so fine a shape.
+    """
+    across = [mpq(dice.integer(-8, 8), 8), mpq(dice.integer(1, 8), 4), mpq(dice.integer(-8, 8), 4)]
+    opening, (s, t) = dice.pick((mpq(1, 2 ** dice.integer(20, 48)), dice.small(8, 48))), inner_coordinates(dice)
+    if not dice.one_in(4):  # the middle of a strip, where its signs are read, is then often at the waist
+        s, t = mpq(dice.integer(1, 3), 4), mpq(dice.integer(1, 3), 4)
+    waist = dice.pick(((s, 0), (0, t), (s, 1 - s), (s, t)))
+    along = through([0, *(dice.reals(2) if dice.one_in(2) else dice.integers(2, 1))], waist)
+    lines = [rounded(combine((1, through(across, waist)), (sign * opening, along))) for sign in (1, -1)]
+    gap = float(dice.sign() * (opening * dice.small(0, 40)) ** 2)
+    between = dice.pick(
+        ([None, gap], [gap, None], sorted([gap, gap * float(1 + dice.small(0, 30))]), sorted([gap, -gap]))
+    )
+    triangle = [list(map(float, _REFERENCE[k])) for k in dice.pick(VERTEX_ORDERS)]
+    return {"f": {"product": [line.tolist() for line in lines]}, "triangle": triangle, "between": between}
+
+
+def _draw_vast(dice):
+    """A triangle whose sides overflow along one axis, though its area need not."""
+    long = [float(c) * sys.float_info.max for c in dice.pick((dice.reals(3), [0, 1, -1]))]
+    short = [math.ldexp(float(c), dice.pick((-1000, -10, -500))) for c in dice.reals(3)]
+    f = dice.pick(([1.0], {"nodal": rounded(dice.reals(dice.pick((3, 6)))).tolist()}))
+    triangle = np.column_stack(dice.pick(((long, short), (short, long)))).tolist()
+    return {"f": f, "triangle": triangle, "between": [0.0, None]}
 
 
 def area_rule_holds(examples):
@@ -34,15 +71,20 @@ def area_rule_holds(examples):
         area, truth = (rc.integrate(case.f, case.triangle, g, between=case.between) for g in (1, _product(factors)))
         if math.isinf(area):
             continue
+        compact = example.get("compact", True)
         try:
-            built = list(_on_each_instruction_set(rc.quadrature, case.f, case.triangle, degree, between=case.between))
+            built = list(
+                _on_each_instruction_set(
+                    rc.quadrature, case.f, case.triangle, degree, between=case.between, compact=compact
+                )
+            )
         except ArithmeticError as refusal:
             share = 2 * rc.integrate(_local(case), _REFERENCE, between=case.between)
             if "too thin" in str(refusal) and share < _THINNEST:
                 continue
             raise
         for name, rule in built:
-            require(len(rule.weights) <= width(degree), f"the {name} rule has {len(rule.weights)} nodes")
+            require(not compact or len(rule.weights) <= width(degree), f"the {name} rule has {len(rule.weights)} nodes")
             _check_nodes(name, rule, case)
             weights = exact(rule.weights)
             allowed = _PROMISE * mpq(area) + (len(weights) + 1) * _LEAST
@@ -57,8 +99,10 @@ def interface_rule_holds(examples):
     for example in examples:
         case, degree, factors = to_case(example), example["degree"], _chebyshev(example)
         level = next(filter(math.isfinite, case.between), 0.0)
-        size = max(np.ptp(case.triangle, axis=0))
-        noise = mpq(size) / 2**200
+        size = max(max(axis) - min(axis) for axis in map(exact, case.triangle.T))
+        if size > 2**1020:
+            continue
+        noise = size / 2**200
         # f keeps its sign across a double line, so that has no nodes, even along a side where one flank has a flux.
         doubled = rc.classify(rc.Polynomial(_local(case)) - level) == rc.ConicKind.DOUBLE_LINE
         flux = (0, 0) if doubled else _flux(case, level, _product(factors), noise)
@@ -98,6 +142,7 @@ def _on_each_instruction_set(build, *arguments, **options):
 
 def _check_nodes(name, rule, case):
     require((rule.weights > 0).all(), f"the {name} rule has a weight that is not positive")
+    require(np.isfinite(rule.points).all(), f"the {name} rule has a point that is not finite")
     corners, f = list(map(exact, case.triangle)), _local(case)
     slopes, bend = [derivative(f, axis) for axis in ((1, 0), (0, 1))], sum(map(abs, f[3:]))
     # A point and its reference point are each that near to the node, and the point's coordinates round once more.

@@ -14,8 +14,6 @@ _Shape: TypeAlias = tuple[int, ...]
 _Operand: TypeAlias = tuple[_Floats, int, bool]
 _Product: TypeAlias = Sequence[_Operand]
 _Regions: TypeAlias = tuple[_Product, _Operand, _Operand, _Operand]
-# From the shape, workers, regions, statuses, degree, Gauss table and counts, to the rows of the nodes.
-_RuleJob: TypeAlias = Callable[[_Shape, int, _Regions, _Status, int, _Floats, _Table], bytes]
 # A predicate on the arguments as the user gave them, or None if they must take the general path.
 _OneCase: TypeAlias = Callable[..., int | None]
 
@@ -23,8 +21,6 @@ class Extension(Protocol):
     BLOCK: int
     MOMENT_TOLERANCE: float
     WORDS: int
-    area_rules: _RuleJob
-    interface_rules: _RuleJob
     orientation: _OneCase
     incircle: _OneCase
     segments_meet: _OneCase
@@ -82,6 +78,33 @@ class Extension(Protocol):
         layout: _Table,
         out: _Floats,
         /,
+    ) -> None: ...
+    def area_rules(
+        self,
+        shape: _Shape,
+        workers: int,
+        regions: _Regions,
+        status: _Status,
+        degree: int,
+        gauss: _Floats,
+        counts: _Table,
+        compact: bool,
+        /,
+    ) -> object: ...
+    def interface_rules(
+        self,
+        shape: _Shape,
+        workers: int,
+        regions: _Regions,
+        status: _Status,
+        degree: int,
+        gauss: _Floats,
+        counts: _Table,
+        /,
+    ) -> object: ...
+    def lay_out_sheet(self, sheet: object, columns: Sequence[_Floats], /) -> None: ...
+    def shorten_rules(
+        self, shape: _Shape, workers: int, offsets: _Table, points: _Floats, weights: _Floats, degree: int, /
     ) -> None: ...
     def rule_of_levels(self, polar: _Operand, vertex: int, area: float, degree: int, gauss: _Floats, /) -> bytes: ...
     def rule_of_arcs(self, arcs: _Floats, degree: int, gauss: _Floats, /) -> bytes: ...

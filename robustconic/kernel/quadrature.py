@@ -16,26 +16,30 @@ _NODE_WIDTH = 6
 
 
 class Sheet(NamedTuple):
-    """The rules of consecutive cells from `start` on, as in jobs/sheet.hpp. Cells that are handed over have no rows."""
+    """The rules of consecutive triangles from `start` on. Those that are handed over have no nodes."""
 
     start: int
     counts: NDArray[np.int64]
-    rows: Floats
+    columns: list[Floats]  # points, reference points, weights and any normals
     handed_over: list[int]
 
 
-def sheet_width(interface: bool) -> int:
-    return 7 if interface else 5
+def columns(interface: bool, nodes: int) -> list[Floats]:
+    return [np.empty((nodes, *tail)) for tail in ((2,), (2,), (), (2,))[: 3 + interface]]
 
 
-def rules(problem: Problem, degree: int, gauss: Floats, interface: bool, workers: int | None) -> Iterator[Sheet]:
+def rules(
+    problem: Problem, degree: int, gauss: Floats, interface: bool, compact: bool, workers: int | None
+) -> Iterator[Sheet]:
     """Rules on the regions, or along the curves f = lower."""
-    job = loading.extension.interface_rules if interface else loading.extension.area_rules
-    for slab in slabs(problem.shape, operands_of(problem), 1 << 17):
+    extension = loading.required("a quadrature rule")
+    for slab in slabs(problem.shape, operands_of(problem)):
         status, counts = np.zeros(slab.size, np.uint8), np.zeros(slab.size, np.int64)
-        rows = job(slab.shape, slab.threads(workers), slab.regions(problem), status, degree, gauss, counts)
-        handed_over = np.flatnonzero(status >= Status.SIGN_IN_DOUBT.value).tolist()
-        yield Sheet(slab.start, counts, np.frombuffer(rows).reshape(-1, sheet_width(interface)), handed_over)
+        given = slab.shape, slab.threads(workers), slab.regions(problem), status, degree, gauss, counts
+        sheet = extension.interface_rules(*given) if interface else extension.area_rules(*given, compact)
+        found = columns(interface, counts.sum())
+        extension.lay_out_sheet(sheet, found)
+        yield Sheet(slab.start, counts, found, np.flatnonzero(status >= Status.SIGN_IN_DOUBT.value).tolist())
 
 
 def rule_of_levels(polar: Sequence[mpq], vertex: int, area: float, degree: int, gauss: Floats) -> Floats:

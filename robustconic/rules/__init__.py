@@ -9,7 +9,7 @@ from robustconic import arguments, kernel
 from robustconic._escalation import read_workers, warn_of_overflow
 from robustconic.arguments import Problem
 from robustconic.kernel import Floats
-from robustconic.kernel.quadrature import rules, sheet_width
+from robustconic.kernel.quadrature import columns, rules
 from robustconic.rules._escalated import area_rows, interface_rows
 from robustconic.rules._gauss import gauss_table
 from robustconic.rules._results import InterfaceRule, Rule
@@ -19,7 +19,13 @@ __all__ = ["InterfaceRule", "Rule", "interface_quadrature", "quadrature"]
 
 @kernel.standard_arithmetic
 def quadrature(
-    f: object, triangles: object, degree: int, *, between: object = (0, math.inf), workers: int | None = None
+    f: object,
+    triangles: object,
+    degree: int,
+    *,
+    between: object = (0, math.inf),
+    compact: bool = True,
+    workers: int | None = None,
 ) -> Rule:
     """Build a rule with positive weights on each region, with at most one node for each monomial.
 
@@ -32,6 +38,8 @@ def quadrature(
         As for `integrate`.
     degree : int
         Up to 32.
+    compact : bool
+        False leaves the nodes uncut: there are more, with the same accuracy, and they are found far sooner.
 
     Examples
     --------
@@ -41,7 +49,7 @@ def quadrature(
     (0.496466, 0.496466)
     """
     problem = Problem(f, triangles, 1, between)
-    (points, reference_points, weights), offsets = _build(problem, degree, workers, interface=False)
+    (points, reference_points, weights), offsets = _build(problem, degree, workers, False, compact)
     return Rule(points, reference_points, weights, offsets, problem.shape)
 
 
@@ -76,25 +84,27 @@ def interface_quadrature(
     problem, levels = Problem(f, triangles, 1, (0, math.inf)), arguments.scalars(level, "level")
     problem.shape = arguments.broadcast(**{"f and triangles": problem.shape}, level=levels.batch)
     problem.lower, problem.size = levels, math.prod(problem.shape)
-    (points, reference_points, weights, normals), offsets = _build(problem, degree, workers, interface=True)
+    (points, reference_points, weights, normals), offsets = _build(problem, degree, workers, True, False)
     return InterfaceRule(points, reference_points, weights, offsets, problem.shape, normals)
 
 
 def _build(
-    problem: Problem, degree: object, workers: object, interface: bool
+    problem: Problem, degree: object, workers: object, interface: bool, compact: bool
 ) -> tuple[list[Floats], NDArray[np.int64]]:
     """Return the points, reference points, weights and any normals, and the offsets."""
     degree = arguments.integer(degree, "degree", 0, arguments.MAX_DEGREE)
     gauss, escalate = gauss_table(degree), interface_rows if interface else area_rows
-    offsets, parts, largest = np.zeros(problem.size + 1, np.int64), [np.empty((0, sheet_width(interface)))], 0.0
-    for sheet in rules(problem, degree, gauss, interface, read_workers(workers)):
-        first, *others = np.split(sheet.rows, np.cumsum(sheet.counts)[sheet.handed_over])
+    offsets, parts, largest = np.zeros(problem.size + 1, np.int64), [], 0.0
+    for sheet in rules(problem, degree, gauss, interface, compact, read_workers(workers)):
+        ends = np.cumsum(sheet.counts)[sheet.handed_over]
+        first, *others = zip(*(np.split(column, ends) for column in sheet.columns), strict=True)
         parts.append(first)
         for cell, after in zip(sheet.handed_over, others, strict=True):
             rows = escalate(problem, sheet.start + cell, degree, gauss)
             sheet.counts[cell], largest = len(rows), abs(rows).max(initial=largest)
-            parts += rows, after
+            parts += (rows[:, :2], rows[:, 2:4], rows[:, 4], rows[:, 5:])[: len(first)], after
         offsets[1 + sheet.start :][: len(sheet.counts)] = sheet.counts
     warn_of_overflow(largest, "a rule's point or weight")
-    columns = (slice(0, 2), slice(2, 4), 4, slice(5, 7))[: 3 + interface]
-    return [np.concatenate([rows[:, column] for rows in parts]) for column in columns], offsets.cumsum()
+    if len(parts) == 1:
+        return list(parts[0]), offsets.cumsum()
+    return [np.concatenate(column) for column in zip(columns(interface, 0), *parts, strict=True)], offsets.cumsum()

@@ -83,7 +83,10 @@ def interface_rows(problem: Problem, cell: int, degree: int, gauss: Floats) -> F
         bits *= 4
     turn = [1.0 if doubled_area > 0 else -1.0, 0.0, 0.0]
     packed = np.array([[*map(_words, numbers), turn] for numbers in scaled])
-    return _mapped(quadrature.rule_of_arcs(packed, degree, gauss), triangle, ends(size)[0])
+    nodes = quadrature.rule_of_arcs(packed, degree, gauss)
+    if not len(nodes):
+        raise ArithmeticError(f"no rule along the curve in cell {cell} satisfies the divergence theorem")
+    return _mapped(nodes, triangle, ends(size)[0])
 
 
 def _numbers(arc: Arc, triangle: Triangle) -> list[arb]:

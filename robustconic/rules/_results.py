@@ -7,6 +7,19 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from robustconic.kernel import Floats
+from robustconic.parsing.containers import is_array, to_array
+from robustconic.parsing.scanning import entry_name
+
+
+def _unmasked(values: object, place: tuple[int, ...] = ()) -> NDArray[Any]:
+    """NumPy's own conversion would take whatever lies under a mask, in a list of arrays too."""
+    if isinstance(values, list | tuple) and not set(map(type, values)) <= {float, int, complex, np.float64}:
+        return np.array([_unmasked(item, (*place, index)) for index, item in enumerate(values)])
+    array = to_array(values) if is_array(values) else np.asarray(values)
+    if np.ma.is_masked(array):
+        index = np.argwhere(np.ma.getmaskarray(array))[0].tolist()
+        raise ValueError(f"{entry_name('values', (*place, *index))} is masked: fill it with the number to integrate")
+    return np.asarray(array)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +52,7 @@ class Rule:
 
     def integrate(self, values: ArrayLike) -> Any:
         """Return each triangle's weighted sum of values at the nodes. Axes of `values` after the first are kept."""
-        values = np.asarray(values)
+        values = _unmasked(values)
         if values.shape[:1] not in ((), self.weights.shape):
             raise ValueError(f"values must have {len(self.weights)} rows, one a node, not the shape {values.shape}")
         terms, filled = (self.weights * values.T).T, np.diff(self.offsets) > 0

@@ -59,6 +59,19 @@ def test_features_far_below_the_triangles_rounding_keep_their_area(f, between):
     check(Case(f, UNIT, between=between), 3)
 
 
+@pytest.mark.parametrize("compact", [True, False])
+def test_a_thin_hyperbola_whose_waist_lies_on_a_side_keeps_its_area(compact):
+    rule = rc.quadrature("(x-y-0.75)^2 <= 1e-16*y^2 - 1e-26", UNIT, 2, compact=compact)
+    assert rule.weights.sum() == pytest.approx(1.562499893733689e-10, rel=1e-13, abs=0)
+
+
+@pytest.mark.parametrize("f", [1, rc.Nodal([1, 1, -1])])
+def test_points_are_finite_where_sides_overflow(f):
+    rule = rc.quadrature(f, [(0, 0), (1e308, 0), (-1e308, 1e-300)], 2)
+    s, t = rule.reference_points.T
+    np.testing.assert_allclose(rule.points[:, 0], (s - t) * 1e308, rtol=0, atol=1e293)
+
+
 def test_a_region_beyond_the_range_of_floats_is_refused():
     with pytest.raises(ArithmeticError, match="cell 0: its region is too thin"):
         rc.quadrature("x^2 + y^2 <= 1", (np.array(UNIT) - 0.25) * 1e200, 2)
@@ -86,6 +99,20 @@ def test_values_may_be_vectors_or_complex():
     moments = rc.moments("x >= 0", grid(2), 1)
     np.testing.assert_allclose(rule.integrate(rule.points), moments[:, 1:], atol=1e-15)
     np.testing.assert_allclose(rule.integrate(1j), 1j * moments[:, 0], atol=1e-15)
+
+
+def test_masked_values_are_refused_wherever_they_stand():
+    rule = rc.quadrature(1, UNIT, 1)
+    masked = np.ma.array([1.0, 1e9], mask=[False, True])
+    for values, name in (
+        (masked, " at index 1"),
+        (list(masked), " at index 1"),
+        ([masked[::-1], masked], r" at index \(0, 0\)"),
+        (np.ma.masked, ""),
+    ):
+        with pytest.raises(ValueError, match=f"values{name} is masked"):
+            rule.integrate(values)
+    assert rule.integrate(np.ma.array([2.0, 2.0], mask=False)) == pytest.approx(1)
 
 
 def test_a_corner_of_a_huge_triangle_keeps_its_digits():

@@ -2,6 +2,7 @@
 #include "binding/call.hpp"
 #include "jobs/area_rules.hpp"
 #include "jobs/interface_rules.hpp"
+#include "rules/merging.hpp"
 
 namespace rc {
 namespace {
@@ -11,35 +12,55 @@ GaussTable gauss_table(Arguments& arguments, handle rows) {
   return {first, count};
 }
 
-// Runs the job and returns the sheet's rows.
-template <class Job>
-nb::bytes collect(RegionCall& call, int width, handle counts, Job job) {
-  Sheet sheet{width, call.output<std::int64_t>(counts), {}};
-  sheet.blocks.resize((call.cells + kBlock - 1) / kBlock);
-  call.run([&](Shift& shift) { job(sheet, shift); });
-  std::size_t size = 0;
-  for (const std::vector<double>& rows : sheet.blocks) size += rows.size() * sizeof(double);
-  nb::bytes all(static_cast<const void*>(nullptr), size);
-  char* end = PyBytes_AsString(all.ptr());
-  for (const std::vector<double>& rows : sheet.blocks) {
-    end = std::copy_n(reinterpret_cast<const char*>(rows.data()), rows.size() * sizeof(double), end);
-  }
-  return all;
+nb::capsule new_sheet(RegionCall& call, bool normals, handle counts) {
+  return nb::capsule(new Sheet(call.cells, normals, call.output<std::int64_t>(counts)),
+                     [](void* sheet) noexcept { delete static_cast<Sheet*>(sheet); });
 }
 
-nb::bytes area_rules(handle shape, int workers, handle regions, handle status, int degree, handle gauss,
-                     handle counts) {
+Sheet& sheet_in(const nb::capsule& capsule) { return *static_cast<Sheet*>(capsule.data()); }
+
+nb::capsule area_rules(handle shape, int workers, handle regions, handle status, int degree, handle gauss,
+                       handle counts, bool compact) {
   RegionCall call(shape, workers, regions, status);
-  return collect(call, 5, counts, [&, table = gauss_table(call, gauss)](Sheet& sheet, Shift& shift) {
-    call.work(AreaRules(call.regions, table, degree, sheet, shift.pulse), shift);
-  });
+  GaussTable table = gauss_table(call, gauss);
+  nb::capsule result = new_sheet(call, false, counts);
+  Sheet& sheet = sheet_in(result);
+  call.run(
+      [&](Shift& shift) { call.work(AreaRules(call.regions, table, degree, compact, sheet, shift.pulse), shift); });
+  return result;
 }
 
-nb::bytes interface_rules(handle shape, int workers, handle regions, handle status, int degree, handle gauss,
-                          handle counts) {
+nb::capsule interface_rules(handle shape, int workers, handle regions, handle status, int degree, handle gauss,
+                            handle counts) {
   RegionCall call(shape, workers, regions, status);
-  return collect(call, 7, counts, [&, table = gauss_table(call, gauss)](Sheet& sheet, Shift& shift) {
-    InterfaceRules(call.regions, table, degree, sheet, call.status).work(shift);
+  GaussTable table = gauss_table(call, gauss);
+  nb::capsule result = new_sheet(call, true, counts);
+  Sheet& sheet = sheet_in(result);
+  call.run([&](Shift& shift) { InterfaceRules(call.regions, table, degree, sheet, call.status).work(shift); });
+  return result;
+}
+
+// The sheet's array of counts must still be there, unchanged.
+void lay_out_sheet(nb::capsule capsule, handle columns) {
+  Call call(nb::tuple(), 1);
+  const Sheet& sheet = sheet_in(capsule);
+  auto pairs = [&](int which) { return call.output<Point<double>>(columns[which]); };
+  sheet.lay_out({pairs(0), pairs(1), call.output<double>(columns[2]), sheet.has_normals() ? pairs(3) : nullptr});
+}
+
+// Cell i has the nodes from offsets[i] to offsets[i + 1]. The weights are changed in place.
+void shorten_rules(handle shape, int workers, handle offsets, handle points, handle weights, int degree) {
+  Call call(shape, workers);
+  const std::int64_t* start = call.table<std::int64_t>(offsets).first;
+  const Point<double>* at = call.table<Point<double>>(points).first;
+  double* weight = call.output<double>(weights);
+  call.run([&](Shift& shift) {
+    Merger merger(degree, shift.pulse);
+    for (Block block; shift.take(block);) {
+      for (Cell cell = block.begin; cell < block.end; ++cell) {
+        merger.shorten(at + start[cell], weight + start[cell], start[cell + 1] - start[cell]);
+      }
+    }
   });
 }
 
@@ -61,12 +82,16 @@ nb::bytes rule_of_levels(handle packed, int vertex, double area, int degree, han
   return nb::bytes(nodes.data(), nodes.size() * sizeof(Node));
 }
 
-nb::bytes rule_of_arcs(handle arcs, int degree, handle gauss) {
+// There are no nodes if no rule passes the check.
+nb::bytes rule_of_arcs(handle packed, int degree, handle gauss) {
   Call call(nb::tuple(), 1);
   GaussTable table = gauss_table(call, gauss);
-  auto [first, count] = call.table<Arc>(arcs);
+  auto [first, count] = call.table<Arc>(packed);
+  std::vector<Arc> arcs(first, first + count);
   std::vector<Node> nodes;
-  if (!ArcRule(table, degree).fill(first, count, nodes)) throw std::runtime_error("no rule was found for the curve");
+  FluxCheck check(degree);
+  check.measure(&arcs, 1);
+  if (!ArcRule(table, degree).fill(arcs, nodes) || !check.accepts(nodes, arcs, 0)) nodes.clear();
   return nb::bytes(nodes.data(), nodes.size() * sizeof(Node));
 }
 
@@ -75,6 +100,8 @@ const Part rules_part([](nb::module_& module) {
   module.def("area_rules", area_rules);
   module.def("interface_rules", interface_rules);
   module.def("rule_of_levels", rule_of_levels);
+  module.def("lay_out_sheet", lay_out_sheet);
+  module.def("shorten_rules", shorten_rules);
   module.def("rule_of_arcs", rule_of_arcs);
 });
 

@@ -3,24 +3,23 @@
 
 #include "jobs/pipeline.hpp"
 #include "jobs/sheet.hpp"
+#include "rules/checks.hpp"
 #include "rules/recombination.hpp"
 #include "rules/slices.hpp"
 
 namespace rc {
 
-// Of the region's area, for each monomial in the reference coordinates.
-constexpr double kMomentTolerance = 0x1p-46;
-
 class AreaRules {
  public:
-  AreaRules(const Regions& regions, const GaussTable& gauss, int degree, Sheet& sheet, Pulse& pulse)
+  AreaRules(const Regions& regions, const GaussTable& gauss, int degree, bool compact, Sheet& sheet, Pulse& pulse)
       : regions_(regions),
-        degree_(degree),
+        compact_(compact),
         pulse_(pulse),
-        writer_(sheet, regions.triangles),
+        sheet_(sheet),
         slicer_(gauss, degree),
         recombination_(degree, pulse),
         moments_(degree),
+        sums_(degree),
         balls_(regions.f, regions.triangles),
         exact_(regions.f, regions.triangles) {
     slicer_.fill(Levels<ScalarBall>{}, 0, 0.5, 2, whole_);
@@ -28,7 +27,10 @@ class AreaRules {
 
   LaneSet whole(const Group& group, const Ball& area) {
     LaneSet lanes = group.used & has_plain_area(area);
-    for_lanes(lanes, [&](int lane) { writer_.write(group.cell[lane], whole_, area.middle()[lane]); });
+    for_lanes(lanes, [&](int lane) {
+      if (!write_nodes(sheet_, regions_.triangles, group.cell[lane], whole_, area.middle()[lane]))
+        lanes &= ~(1u << lane);
+    });
     return lanes;
   }
 
@@ -43,27 +45,28 @@ class AreaRules {
     LaneSet known = lanes_where((moments[0].radius < 0x1p-50 * part) & (part > 0x1p-400)), settled = 0;
     Polar<Ball> b = balls_(group);
     Ball bound[2];
-    read(regions_.lower, group, &bound[0]), read(regions_.upper, group, &bound[1]);
+    read(regions_.lower, group, &bound[0]);
+    read(regions_.upper, group, &bound[1]);
     for_lanes(survey.cut & known & has_plain_area(area), [&](int lane) {
-      pulse_.check();
+      if (compact_) pulse_.check();
       Cell cell = group.cell[lane];
       auto slice = [&](const auto& both, int words) {
         slicer_.fill(those_that_cut(both, survey, lane), turn[lane], part[lane], words, nodes_);
       };
-      if (effort == Effort::kBalls) {
-        slice(levels_of(b, bound, lane), 2);
+      if (effort == Effort::kExactIntegrand) {
+        slice(exact_levels(cell), 4);
       } else {
-        effort == Effort::kExactSetUp ? slice(rounded(exact_levels(cell)), 2) : slice(exact_levels(cell), 4);
+        slice(effort == Effort::kBalls ? levels_of(b, bound, lane) : rounded(exact_levels(cell)), 2);
       }
-      recombination_.shorten(nodes_, turn[lane]);
-      if (!reproduces(moments, lane, turn[lane])) return;
-      writer_.write(cell, nodes_, area.middle()[lane]);
-      settled |= 1u << lane;
+      if (compact_) recombination_.shorten(nodes_, turn[lane]);
+      sums_.measure(nodes_, turn[lane]);
+      if (!sums_.match(moments, lane, kMomentTolerance * part[lane])) return;
+      if (write_nodes(sheet_, regions_.triangles, cell, nodes_, area.middle()[lane])) settled |= 1u << lane;
     });
     return settled;
   }
 
-  void end(const Block& block) { writer_.end(block); }
+  void end(const Block&) {}
 
  private:
   static LaneSet has_plain_area(const Ball& area) {
@@ -75,7 +78,8 @@ class AreaRules {
     Levels<ScalarBall> both;
     ScalarBall lower = lane_of(bound[0], lane), upper = lane_of(bound[1], lane);
     for (int q = 0; q < kCurvature; ++q) {
-      both.polar[0][q] = lane_of(b[q], lane) - lower, both.polar[1][q] = upper - lane_of(b[q], lane);
+      both.polar[0][q] = lane_of(b[q], lane) - lower;
+      both.polar[1][q] = upper - lane_of(b[q], lane);
     }
     both.sum = (upper - lower).middle();
     return both;
@@ -118,38 +122,17 @@ class AreaRules {
     return levels;
   }
 
-  bool reproduces(const Ball* moments, int lane, int turn) {
-    sums_.assign(terms(degree_), Lanes{});
-    for (int first = 0, last = int(nodes_.size()) - 1; first <= last; first += kLanes) {
-      auto of = [&](int c) { return make_lanes([&](int n) { return nodes_[std::min(first + n, last)].at[c]; }); };
-      Lanes s = of(next(turn)), t = of(previous(turn));
-      Lanes weight = make_lanes([&](int n) { return first + n <= last ? nodes_[first + n].weight : 0; });
-      for (int i = 0; i <= degree_; ++i, weight *= s) {
-        Lanes term = weight;
-        for (int j = 0; i + j <= degree_; ++j, term *= t) sums_[place(i, j)] += term;
-      }
-    }
-    for (int at = 0; at < terms(degree_); ++at) {
-      ScalarBall moment = lane_of(moments[at], lane);
-      double sum = 0;
-      for (int n = 0; n < kLanes; ++n) sum += sums_[at][n];
-      if (!(absolute(sum - moment.middle()) + moment.radius < kMomentTolerance * moments[0].middle()[lane]))
-        return false;
-    }
-    return true;
-  }
-
   const Regions& regions_;
-  int degree_;
+  bool compact_;
   Pulse& pulse_;
-  SheetWriter writer_;
+  Sheet& sheet_;
   Slicer slicer_;
   Recombination recombination_;
   Moments moments_;
+  MonomialSums sums_;
   PolarReader<Ball> balls_;
   PolarReader<Wide> exact_;
   std::vector<Node> whole_, nodes_;
-  std::vector<Lanes> sums_;
 };
 
 }  // namespace rc

@@ -1,10 +1,10 @@
 // A quadrature rule along the curve f = lower in each triangle, where f changes sign across it. A curve along a side
-// belongs to the triangle in which f is less.
+// belongs to the triangle in which f is less. A rule is accepted only if it satisfies the divergence theorem.
 #pragma once
 
 #include "jobs/pipeline.hpp"
 #include "jobs/sheet.hpp"
-#include "rules/arcs.hpp"
+#include "rules/checks.hpp"
 
 namespace rc {
 
@@ -12,11 +12,11 @@ class InterfaceRules {
  public:
   // The regions have no upper bound, and `status` starts as zeros.
   InterfaceRules(const Regions& regions, const GaussTable& gauss, int degree, Sheet& sheet, std::uint8_t* status)
-      : regions_(regions), status_(status), survey_(regions), rule_(gauss, degree), writer_(sheet, regions.triangles) {}
+      : regions_(regions), status_(status), survey_(regions), rule_(gauss, degree), check_(degree), sheet_(sheet) {}
 
   void work(Shift& shift) {
     RegionFilter filter(regions_);
-    for (Block block; shift.take(block); writer_.end(block)) {
+    for (Block block; shift.take(block);) {
       std::vector<Cell> near;
       for_groups(block, [&](const auto& group) {
         RegionFilter::Verdict verdict = filter(group);
@@ -35,8 +35,6 @@ class InterfaceRules {
   }
 
  private:
-  static constexpr int kMostArcs = 6;
-
   LaneSet attempt(const Group& group, Effort effort) {
     Point<Lanes> vertex[3];
     read_points<3>(regions_.triangles, group, vertex);
@@ -45,31 +43,35 @@ class InterfaceRules {
     for_lanes(group.used, [&](int lane) {
       int orientation = Area::orientation(regions_.triangles, group.cell[lane]);
       settled |= LaneSet(orientation == 0) << lane;
-      if (orientation == 0 || orientation == kUnknown || !find_chords(cut, lane, orientation)) return;
-      known |= 1u << lane, crossed |= LaneSet(chords_[lane].count > 0) << lane;
+      if (orientation == 0 || orientation == kUnknown || !find_chords(cut, lane)) return;
+      known |= 1u << lane;
+      crossed |= LaneSet(chords_[lane].count > 0) << lane;
+      arcs_[lane].resize(chords_[lane].count);
+      for (Arc& arc : arcs_[lane]) arc.turn = ScalarBall::exact(cut.outline[lane].sigma * orientation);
     });
     if (crossed) cut.locate(crossed, effort == Effort::kExactIntegrand);
     for (int slot = 0; add_arcs(cut, slot, crossed, vertex);) ++slot;
+    check_.measure(arcs_, crossed);
     for_lanes(crossed, [&](int lane) {
       double size = 0, uncertainty = 0;
-      std::for_each_n(arcs_[lane], chords_[lane].count,
-                      [&](const Arc& a) { size += a.size(), uncertainty += a.uncertainty(); });
+      for (const Arc& arc : arcs_[lane]) {
+        size += arc.size();
+        uncertainty += arc.uncertainty();
+      }
       if (!(is_moderate(size) && uncertainty < 0x1p-50 * size)) return;
-      if (!rule_.fill(arcs_[lane], chords_[lane].count, nodes_)) return;
-      writer_.write(group.cell[lane], nodes_, 1);
-      settled |= 1u << lane;
+      if (!rule_.fill(arcs_[lane], nodes_) || !check_.accepts(nodes_, arcs_[lane], lane)) return;
+      if (write_nodes(sheet_, regions_.triangles, group.cell[lane], nodes_, 1)) settled |= 1u << lane;
     });
     return settled | (known & ~crossed);
   }
 
   // The walk gives the border of the convex side, which is the negative side wherever there is a choice. A positive
   // strip between parallel lines leaves none, so a side that lies in one of them is set right here.
-  bool find_chords(Cut& cut, int lane, int orientation) {
+  bool find_chords(Cut& cut, int lane) {
     cut.walk(lane).trace(regions_.f.degree < 2, -1);
     const Outline& outline = cut.outline[lane];
     if (outline.coverage == Coverage::kInDoubt) return false;
     Chords& chords = chords_[lane] = Chords(outline);
-    for (Arc& arc : arcs_[lane]) arc.turn = ScalarBall::exact(outline.sigma * orientation);
     for (int side = 0; side < 3 && outline.straight && outline.sigma > 0; ++side) {
       int to = next(side),
           signs[] = {cut.sign(kValue + side, lane), cut.sign(kValue + to, lane), cut.sign(kMiddle + side, lane)};
@@ -89,7 +91,8 @@ class InterfaceRules {
     Chord chord[kLanes];
     for_lanes(crossed, [&](int lane) {
       if (slot >= chords_[lane].count) return;
-      lanes |= 1u << lane, straight |= LaneSet(cut.outline[lane].straight) << lane;
+      lanes |= 1u << lane;
+      straight |= LaneSet(cut.outline[lane].straight) << lane;
       chord[lane] = chords_[lane].chord[slot];
     });
     if (!lanes) return false;
@@ -106,8 +109,10 @@ class InterfaceRules {
     for_lanes(lanes, [&](int lane) {
       Arc& arc = arcs_[lane][slot];
       for (int c = 0; c < 3; ++c) arc.middle[c] = lane_of(segment.middle[c], lane);
-      for (int c = 0; c < 5; ++c) arc.u[c] = lane_of(u[c], lane), arc.v[c] = lane_of(v[c], lane);
-      arc.k = lane_of(k, lane), arc.one_plus_k = lane_of(one_plus_k, lane);
+      for (int c = 0; c < 5; ++c) arc.u[c] = lane_of(u[c], lane);
+      for (int c = 0; c < 5; ++c) arc.v[c] = lane_of(v[c], lane);
+      arc.k = lane_of(k, lane);
+      arc.one_plus_k = lane_of(one_plus_k, lane);
     });
     return true;
   }
@@ -116,9 +121,10 @@ class InterfaceRules {
   std::uint8_t* status_;
   Survey survey_;
   ArcRule rule_;
-  SheetWriter writer_;
+  FluxCheck check_;
+  Sheet& sheet_;
   Chords chords_[kLanes];
-  Arc arcs_[kLanes][kMostArcs];
+  std::vector<Arc> arcs_[kLanes];
   std::vector<Node> nodes_;
 };
 

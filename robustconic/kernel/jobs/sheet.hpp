@@ -1,59 +1,98 @@
-// Collects the nodes of rules, whose number is not known in advance, in the order of their cells.
+// Collects the nodes of rules, whose number is not known in advance, and then lays them out in the order of their
+// cells.
 #pragma once
+
+#include <memory>
 
 #include "jobs/run.hpp"
 #include "rules/nodes.hpp"
 
 namespace rc {
 
-// For each block, rows (x, y, s, t, weight) with or without a normal after them.
-struct Sheet {
-  int width;
-  std::int64_t* counts;  // of each cell's nodes
-  std::vector<std::vector<double>> blocks;
+// Where the nodes end up. Only an interface has normals.
+struct Columns {
+  Point<double>* points;
+  Point<double>* reference_points;
+  double* weights;
+  Point<double>* normals;
 };
 
-class SheetWriter {
+class Sheet {
  public:
-  SheetWriter(Sheet& sheet, const Operand& triangles) : sheet_(sheet), triangles_(triangles), starts_(kBlock) {}
+  // `counts` is for the number of each cell's nodes, and starts as zeros.
+  Sheet(Cell cells, bool normals, std::int64_t* counts)
+      : normals_(normals), counts_(counts), rows_(cells), pages_((cells + kBlock - 1) / kBlock) {}
 
-  // A point is measured from its nearest vertex, so that it keeps its digits there.
-  void write(Cell cell, const std::vector<Node>& nodes, double scale) {
-    Point<double> vertex[3];
-    read_points<3>(triangles_, cell, vertex);
-    std::size_t start = starts_[cell % kBlock] = rows_.size();
-    sheet_.counts[cell] = Cell(nodes.size());
-    rows_.resize(start + nodes.size() * sheet_.width);
-    double* row = rows_.data() + start;
-    for (const Node& node : nodes) {
-      auto at = node.at;
-      int i = at[0] >= at[1] && at[0] >= at[2] ? 0 : at[1] >= at[2] ? 1 : 2, j = next(i), k = next(j);
-      at[i] = 1 - (at[j] + at[k]);
-      Point<double> a = vertex[j] - vertex[i], b = vertex[k] - vertex[i];
-      row[0] = vertex[i].x + (at[j] * a.x + at[k] * b.x), row[1] = vertex[i].y + (at[j] * a.y + at[k] * b.y);
-      row[2] = at[1], row[3] = at[2], row[4] = node.weight * scale;
-      if (sheet_.width > 5) row[5] = node.normal.x, row[6] = node.normal.y;
-      row += sheet_.width;
+  bool has_normals() const { return normals_; }
+
+  // Room for a cell's rows (x, y, s, t, weight), each with any normal after it. One thread writes each block.
+  double* room(Cell cell, std::size_t nodes) {
+    Pages& pages = pages_[cell / kBlock];
+    std::size_t size = nodes * width();
+    if (size > pages.left) {
+      pages.left = std::max(size, std::min(kPageSize, 4 * size * (pages.all.size() + 1) * (pages.all.size() + 1)));
+      pages.next = pages.all.emplace_back(new double[pages.left]).get();
     }
+    counts_[cell] = Cell(nodes);
+    rows_[cell] = pages.next;
+    pages.left -= size;
+    return std::exchange(pages.next, pages.next + size);
   }
 
-  void end(const Block& block) {
-    std::vector<double>& sorted = sheet_.blocks[block.index];
-    sorted.reserve(rows_.size());
-    for (Cell cell = block.begin; cell < block.end; ++cell) {
-      if (!sheet_.counts[cell]) continue;
-      const double* first = rows_.data() + starts_[cell % kBlock];
-      sorted.insert(sorted.end(), first, first + sheet_.counts[cell] * sheet_.width);
+  void lay_out(Columns to) const {
+    for (std::size_t cell = 0; cell < rows_.size(); ++cell) {
+      for (const double *row = rows_[cell], *end = row + counts_[cell] * width(); row < end; row += width()) {
+        *to.points++ = {row[0], row[1]};
+        *to.reference_points++ = {row[2], row[3]};
+        *to.weights++ = row[4];
+        if (normals_) *to.normals++ = {row[5], row[6]};
+      }
     }
-    rows_.clear();
   }
 
  private:
-  Sheet& sheet_;
-  const Operand& triangles_;
-  std::vector<std::size_t> starts_;
-  std::vector<double> rows_;
+  static constexpr std::size_t kPageSize = 15000;  // small enough for the allocator to reuse
+
+  struct Pages {
+    std::vector<std::unique_ptr<double[]>> all;
+    double* next = nullptr;
+    std::size_t left = 0;
+  };
+
+  int width() const { return normals_ ? 7 : 5; }
+
+  bool normals_;
+  std::int64_t* counts_;
+  std::vector<const double*> rows_;
+  std::vector<Pages> pages_;
 };
+
+// Writes a triangle's nodes, unless a point or a difference of two might overflow. A point is measured from its nearest
+// vertex, so that it keeps its digits there.
+inline bool write_nodes(Sheet& sheet, const Operand& triangles, Cell cell, const std::vector<Node>& nodes,
+                        double scale) {
+  Point<double> vertex[3], side[3];
+  read_points<3>(triangles, cell, vertex);
+  for (int i = 0; i < 3; ++i) {
+    if (!(absolute(vertex[i].x) < 0x1p1020 && absolute(vertex[i].y) < 0x1p1020)) return false;
+    side[i] = vertex[next(i)] - vertex[i];
+  }
+  double* row = sheet.room(cell, nodes.size());
+  for (const Node& node : nodes) {
+    const auto& at = node.at;
+    int i = at[0] >= at[1] && at[0] >= at[2] ? 0 : at[1] >= at[2] ? 1 : 2, j = next(i), k = previous(i);
+    double largest = 1 - (at[j] + at[k]);
+    *row++ = vertex[i].x + (at[j] * side[i].x - at[k] * side[k].x);
+    *row++ = vertex[i].y + (at[j] * side[i].y - at[k] * side[k].y);
+    *row++ = i == 1 ? largest : at[1];
+    *row++ = i == 2 ? largest : at[2];
+    *row++ = node.weight * scale;
+    if (!sheet.has_normals()) continue;
+    *row++ = node.normal.x;
+    *row++ = node.normal.y;
+  }
+  return true;
+}
 
 // Far enough from overflow and underflow for weights and squared lengths.
 inline bool is_moderate(double size) { return size > 0x1p-400 && size < 0x1p400; }

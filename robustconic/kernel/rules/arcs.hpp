@@ -10,13 +10,16 @@
 
 namespace rc {
 
-struct Arc {
-  static constexpr int kX = 3, kY = 4;
+template <class Num>
+struct ArcOf {
+  Num middle[3];
+  Num u[5], v[5];  // barycentric, then x and y
+  Num k, one_plus_k;
+  Num turn;  // +1 if f grows to the left, else −1
+};
 
-  ScalarBall middle[3];
-  ScalarBall u[5], v[5];  // barycentric, then x and y
-  ScalarBall k, one_plus_k;
-  ScalarBall turn;  // +1 if f grows to the left, else −1
+struct Arc : ArcOf<ScalarBall> {
+  static constexpr int kX = 3, kY = 4;
 
   static Point<double> plain(const ScalarBall* w) { return {w[kX].middle(), w[kY].middle()}; }
   static double norm(const Point<double>& w) { return root(w.x * w.x + w.y * w.y); }
@@ -35,7 +38,8 @@ struct Arc {
   // The part before the apex (side −1) or after it (side +1).
   Arc half(const HalfArc<ScalarBall>& shape, double side) const {
     Arc part = *this;
-    part.k = tidy(shape.k), part.one_plus_k = tidy(shape.one_plus_k);
+    part.k = tidy(shape.k);
+    part.one_plus_k = tidy(shape.one_plus_k);
     for (int c = 0; c < 5; ++c) {
       if (c < 3) part.middle[c] = tidy(middle[c] + rc::half(mul_add(u[c], side, v[c])));
       part.u[c] = tidy(rc::half(mul_add(v[c], -side, u[c])));
@@ -56,11 +60,13 @@ class ArcRule {
   ArcRule(const GaussTable& gauss, int degree) : gauss_(gauss), degree_(degree) {}
 
   // Fails, leaving no nodes, if halving does not end.
-  bool fill(const Arc* arcs, int count, std::vector<Node>& nodes) {
+  bool fill(const std::vector<Arc>& arcs, std::vector<Node>& nodes) {
     nodes.clear();
-    nodes_ = &nodes, size_ = 0, halvings_left_ = 2000;
-    std::for_each_n(arcs, count, [&](const Arc& arc) { size_ += arc.size(); });
-    std::for_each_n(arcs, count, [&](const Arc& arc) { add(arc); });
+    nodes_ = &nodes;
+    size_ = 0;
+    halvings_left_ = 2000;
+    for (const Arc& arc : arcs) size_ += arc.size();
+    for (const Arc& arc : arcs) add(arc);
     if (halvings_left_ < 0) nodes.clear();
     return halvings_left_ >= 0;
   }

@@ -9,6 +9,8 @@
 namespace rc {
 
 struct Node {
+  Node() {}  // whoever adds a node fills it in
+
   std::array<double, 3> at;  // barycentric
   double weight;
   Point<double> normal;  // only on an interface
@@ -35,6 +37,13 @@ class GaussTable {
   const Row* rows_;
   int most_;
 };
+
+RC_INLINE double lane_sum(Lanes values) {
+  double sum = values[0];
+#pragma GCC unroll 8
+  for (int lane = 1; lane < kLanes; ++lane) sum += values[lane];
+  return sum;
+}
 
 // −log of the relative error wanted of a part that is at most `share` of the whole.
 inline double wanted_accuracy(double share) { return 36 + std::clamp(std::log(share), -36.0, 0.0); }

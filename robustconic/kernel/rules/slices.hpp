@@ -16,7 +16,11 @@ class Slicer {
   // one: about it small coordinates keep their digits. With `words` above 2, no short cut is taken.
   template <class Num>
   void fill(const Levels<Num>& levels, int i, double area, int words, std::vector<Node>& nodes) {
-    i_ = i, area_ = area, sum_ = levels.sum, nodes_ = &nodes, crossing_ = words > 2 ? 0 : 0x1p-44;
+    i_ = i;
+    area_ = area;
+    sum_ = levels.sum;
+    nodes_ = &nodes;
+    crossing_ = words > 2 ? 0 : 0x1p-44;
     nodes.clear();
     StripFinder<Num>(levels, i, words).find(strips_);
     for (const Strip& strip : strips_) {
@@ -59,19 +63,23 @@ class Slicer {
   // Where F₀ falls, a slice can enter the region through F₁ and leave it through F₀; where F₀ rises, the reverse.
   void find_intervals(const Strip& strip) {
     bool crosses[2][2] = {}, inside = true;
+    interval_count_ = 0;
     for (int l = 0; l < strip.count; ++l) {
       Section s = section(strip.level[l], 0.5, 0.5);
       bool starts = s.p >= 0, ends = s.q >= 0;
       bool twice = starts == ends && s.root > 0 && (starts ? s.beta < 0 && s.gamma < 0 : s.beta > 0 && s.gamma > 0);
-      crosses[l][true] = twice || ends > starts, crosses[l][false] = twice || starts > ends;
-      if (!starts && !crosses[l][true]) return void(interval_count_ = 0);
+      crosses[l][true] = twice || ends > starts;
+      crosses[l][false] = twice || starts > ends;
+      if (!starts && !crosses[l][true]) return;
       inside &= starts;
     }
-    interval_count_ = 0;
     End start;
     bool falls_first = strip.count && strip.level[0].a > 0;
     for (int entry : {int(falls_first), int(!falls_first)}) {
-      if (crosses[entry][true]) start = {entry, true}, inside = true;
+      if (crosses[entry][true]) {
+        start = {entry, true};
+        inside = true;
+      }
       if (crosses[1 - entry][false] && std::exchange(inside, false)) {
         intervals_[interval_count_++] = {start, {1 - entry, false}};
       }
@@ -94,10 +102,11 @@ class Slicer {
       curved = true;
       count += find_zeros(level.discriminant, zeros + count);
     }
-    auto points = [&](double rate) { return degree_ + 2 + (wanted_accuracy(share) + degree_) / (2 * std::log(rate)); };
+    double accuracy = wanted_accuracy(share);
+    auto points = [&](double rate) { return degree_ + 2 + (accuracy + degree_) / (2 * std::log(rate)); };
     if (double rate = least_rate(zeros, count); rate >= kLeastRate) {
-      return gauss_.for_each(curved ? points(rate) : (degree_ + 3) / 2,
-                             [&](double t, double rest, double weight) { add_slice(strip, t, rest, weight); });
+      double wanted = curved ? std::min(points(rate), points_if_flat(strip, rate, accuracy)) : (degree_ + 3) / 2;
+      return gauss_.for_each(wanted, [&](double t, double rest, double weight) { add_slice(strip, t, rest, weight); });
     }
     std::iter_swap(zeros, std::min_element(zeros, zeros + count, [](auto a, auto b) { return rate(a) < rate(b); }));
     if (zeros[0].imag() == 0) {
@@ -118,10 +127,34 @@ class Slicer {
     add_strip(strip.half(true));
   }
 
-  bool is_used(int level) const {
-    return std::any_of(intervals_, intervals_ + interval_count_,
-                       [&](const Interval& i) { return i.start.level == level || i.end.level == level; });
+  // A conic has no inflection, so a branch that is within b of its chord at the middle is within about bρ² of it on the
+  // ellipse ρ. Up to ρ = 1/b it therefore grows like a line, a polynomial like (4ρ)^degree, and a length like ρ².
+  double points_if_flat(const Strip& strip, double rate, double accuracy) const {
+    for (int l = 0; l < strip.count; ++l) {
+      if (!is_used(l)) continue;
+      const Strip::Level& level = strip.level[l];
+      Section start = section(level, 0, 1), middle = section(level, 0.5, 0.5), end = section(level, 1, 0);
+      for (bool rises : {false, true}) {
+        if (!is_used(l, rises)) continue;
+        double bulge = absolute(middle.from_start(rises) - (start.from_start(rises) + end.from_start(rises)) / 2);
+        if (!(bulge < 1)) return kInfinity;
+        rate = std::min(rate, 1 / (bulge + 0x1p-50));
+      }
+    }
+    if (rate < 16) return kInfinity;
+    double log_rate = std::log(rate);
+    return ((degree_ + 2) * (log_rate + std::log(4.0)) + accuracy) / (2 * log_rate);
   }
+
+  // An interval starts where a level rises, and ends where one falls.
+  bool is_used(int level, bool rises) const {
+    for (int i = 0; i < interval_count_; ++i) {
+      if ((rises ? intervals_[i].start : intervals_[i].end).level == level) return true;
+    }
+    return false;
+  }
+
+  bool is_used(int level) const { return is_used(level, false) || is_used(level, true); }
 
   // D is not negative on the strip, and neither are its coefficients, but for rounding. A double zero at an end is
   // where two lines cross, and there its root is smooth.
@@ -167,12 +200,15 @@ class Slicer {
                                              : sum_ / (s[0].root + s[1].root));
       double mass = weight * strip.width * length;
       if (!(mass > 0)) return;
-      gauss_.for_each(degree_ / 2 + 1, [&](double along, double back, double part) {
-        Node& node = nodes_->emplace_back();
-        double before = y + along * length, after = z + back * length;
+      int i = i_, j = next(i), k = next(j);
+      gauss_.for_each(degree_ / 2 + 1, [&](double along, double back, double part) RC_INLINE_LAMBDA {
         // The smaller is kept with its digits, and the larger follows from it.
-        (before < after ? after : before) = std::max(whole - std::min(before, after), 0.0);
-        node.at[i_] = after, node.at[next(i_)] = before, node.at[previous(i_)] = x;
+        double before = y + along * length, after = z + back * length;
+        double larger = std::max(whole - std::min(before, after), 0.0);
+        Node& node = nodes_->emplace_back();
+        node.at[i] = before < after ? larger : after;
+        node.at[j] = before < after ? before : larger;
+        node.at[k] = x;
         node.weight = mass * part;
       });
     });

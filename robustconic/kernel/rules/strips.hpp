@@ -2,8 +2,9 @@
 //
 // With that side from vertex i to j, and k opposite, let x = λₖ. A slice leads from P on the side ki to Q on the side
 // jk, with y = λⱼ and z = λᵢ, and along it a level is F = ay² + 2βy + p = az² + 2γz + q. Its discriminant D = β² − ap
-// is, like p and q, quadratic in x. Strips end at the roots of those three. Only this step needs long numbers: on its
-// own strip each keeps its sign, so floats evaluate it without cancellation.
+// is, like p and q, quadratic in x. Strips end at the real parts of the roots of those three. Only this step needs
+// long numbers: on its own strip each has Bernstein coefficients of one sign, so floats evaluate it without
+// cancellation.
 #pragma once
 
 #include <vector>
@@ -45,7 +46,9 @@ struct Strip {
   Strip half(bool at_end) const {
     Strip part = *this;
     auto halve = [&](Bernstein& b) { b = (at_end ? b.reversed() : b).first_half(); };
-    part.width /= 2, halve(part.x), halve(part.length);
+    part.width /= 2;
+    halve(part.x);
+    halve(part.length);
     std::for_each_n(part.level, count, [&](Level& l) {
       for (Bernstein* b : {&l.p, &l.q, &l.discriminant, &l.beta, &l.gamma}) halve(*b);
     });
@@ -61,7 +64,8 @@ inline Wide rough_quotient(Wide rest, const Wide& divisor, int words) {
   Wide result;
   while (words--) {
     double word = rest.middle() / divisor.middle();
-    result = result + Wide::exact(word), rest = mul_add(divisor, -word, rest);
+    result = result + Wide::exact(word);
+    rest = mul_add(divisor, -word, rest);
   }
   return result;
 }
@@ -70,7 +74,8 @@ inline Wide rough_root(Wide rest, int words) {
   Wide result;
   for (double first = root(rest.middle()), word = first; words-- && word != 0; word = rest.middle() / (2 * first)) {
     Wide longer = result + Wide::exact(word);
-    rest = mul_add(result + longer, -word, rest), result = longer;
+    rest = mul_add(result + longer, -word, rest);
+    result = longer;
   }
   return result;
 }
@@ -95,7 +100,7 @@ class StripFinder {
       const Num &start = level.beta.constant, &slope = level.beta.slope;
       level.discriminant = {mul_add(start, start, -(a * level.p.c)), mul_add(start, slope, -(a * level.p.b)),
                             mul_add(slope, slope, -(a * level.p.a))};
-      add_roots(level.p, false), add_roots(level.q, false), add_roots(level.discriminant, true);
+      for (const Quadratic* f : {&level.p, &level.q, &level.discriminant}) add_roots(*f);
     }
   }
 
@@ -105,7 +110,8 @@ class StripFinder {
     for (int e = 0; e <= end_count_; ++e) {
       const Num& to = e < end_count_ ? ends_[e] : one;
       Strip& strip = strips.emplace_back();
-      strip.width = (to - from).middle(), strip.count = count_;
+      strip.width = (to - from).middle();
+      strip.count = count_;
       strip.x = Bernstein::line(from.middle(), to.middle());
       strip.length = Bernstein::line((one - from).middle(), (one - to).middle());
       for (int l = 0; l < count_; ++l) {
@@ -125,15 +131,15 @@ class StripFinder {
   struct Linear {
     Num constant, slope;
 
-    double operator()(const Num& x) const { return mul_add(slope, x, constant).middle(); }
-    Bernstein on(const Num& from, const Num& to) const { return Bernstein::line((*this)(from), (*this)(to)); }
+    RC_INLINE double operator()(const Num& x) const { return mul_add(slope, x, constant).middle(); }
+    RC_INLINE Bernstein on(const Num& from, const Num& to) const { return Bernstein::line((*this)(from), (*this)(to)); }
   };
 
   struct Quadratic {  // c + 2bx + ax²
     Num c, b, a;
 
-    Linear polar(const Num& x) const { return {mul_add(b, x, c), mul_add(a, x, b)}; }
-    Bernstein on(const Num& from, const Num& to) const {
+    RC_INLINE Linear polar(const Num& x) const { return {mul_add(b, x, c), mul_add(a, x, b)}; }
+    RC_INLINE Bernstein on(const Num& from, const Num& to) const {
       Linear first = polar(from);
       return {first(from), first(to), polar(to)(to)};
     }
@@ -145,15 +151,13 @@ class StripFinder {
     Linear beta, gamma;
   };
 
-  // A complex pair of D's roots slows Gauss rules down near its real part, so a strip ends there too.
-  void add_roots(const Quadratic& f, bool complex_too) {
+  // About a nearly real pair of complex roots the terms cancel as they do about a double one.
+  void add_roots(const Quadratic& f) {
     Num discriminant = mul_add(f.b, f.b, -(f.a * f.c));
-    if (discriminant.middle() < 0) {
-      if (complex_too) add_end(-f.b, f.a);
-      return;
-    }
+    if (discriminant.middle() < 0) return add_end(-f.b, f.a);
     Num gap = rough_root(discriminant, words_), z = f.b.middle() < 0 ? gap - f.b : -(gap + f.b);
-    add_end(z, f.a), add_end(f.c, z);
+    add_end(z, f.a);
+    add_end(f.c, z);
   }
 
   void add_end(const Num& top, const Num& bottom) {
