@@ -15,7 +15,6 @@ set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR})
 find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module ${SKBUILD_SABI_COMPONENT})
 find_package(nanobind CONFIG REQUIRED)
-find_package(Threads REQUIRED)
 
 # An editable install keeps its build folder, so that the next one compiles only what has changed. But pip unpacks
 # nanobind in a new place each time, so it is copied here; and scikit-build-core then clears this folder's CMakeFiles,

@@ -1,23 +1,37 @@
-include(CheckCXXCompilerFlag)
-include(CheckCXXSourceCompiles)
-include(CheckCXXSourceRuns)
-
-# Where the compiler has them. Without the first, GCC 12 loses writes that a recursive method makes through a member
-# pointer (seen in rules/arcs.hpp on AArch64). Without the second, it clears small arrays with a slow instruction.
-foreach(flag -fno-ipa-modref -mstringop-strategy=vector_loop)
-  string(MAKE_C_IDENTIFIER HAS${flag} has_flag)
-  check_cxx_compiler_flag(${flag} ${has_flag})
-  if(${has_flag})
-    list(APPEND OPTIONAL_FLAGS ${flag})
+# The compiler's macros tell the architecture, and with -march=native what this machine can run. CMake's own checks
+# would take a second each.
+function(read_macros result)
+  separate_arguments(flags NATIVE_COMMAND "${CMAKE_CXX_COMPILER_ARG1} ${CMAKE_CXX_FLAGS}")
+  if(CMAKE_CXX_COMPILER_TARGET)
+    list(APPEND flags --target=${CMAKE_CXX_COMPILER_TARGET})
   endif()
-endforeach()
+  foreach(architecture ${CMAKE_OSX_ARCHITECTURES})
+    list(APPEND flags -arch ${architecture})
+  endforeach()
+  file(TOUCH ${CMAKE_CURRENT_BINARY_DIR}/empty.cpp)
+  execute_process(COMMAND ${CMAKE_CXX_COMPILER} ${flags} ${ARGN} -dM -E ${CMAKE_CURRENT_BINARY_DIR}/empty.cpp
+                  OUTPUT_VARIABLE macros ERROR_QUIET)
+  set(${result} "${macros}" PARENT_SCOPE)
+endfunction()
+
+read_macros(TARGET_MACROS)
+read_macros(NATIVE_MACROS -march=native)
+
+# Without the first, GCC 12 loses writes that a recursive method makes through a member pointer (seen in rules/arcs.hpp
+# on AArch64). Without the second, it clears small arrays with a slow instruction.
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 11)
+  list(APPEND OPTIONAL_FLAGS -fno-ipa-modref)
+endif()
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND TARGET_MACROS MATCHES "__x86_64__")
+  list(APPEND OPTIONAL_FLAGS -mstringop-strategy=vector_loop)
+endif()
 
 file(GLOB SOURCES CONFIGURE_DEPENDS *.cpp)
 
 function(add_kernel name)
   nanobind_add_module(${name} STABLE_ABI NOMINSIZE NB_SUPPRESS_WARNINGS NB_DOMAIN robustconic ${SOURCES})
   target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR})
-  target_link_libraries(${name} PRIVATE Threads::Threads)
+  target_link_options(${name} PRIVATE $<$<BOOL:${UNIX}>:-pthread>)
   target_compile_definitions(${name} PRIVATE RC_MODULE=${name})
   # Error-free transforms need each operation rounded exactly as written.
   target_compile_options(${name} PRIVATE -O2 -fno-fast-math -ffp-contract=off -fno-math-errno -Wall -Wextra ${ARGN})
@@ -34,34 +48,25 @@ function(add_kernel name)
   install(TARGETS ${name} LIBRARY DESTINATION robustconic/kernel)
 endfunction()
 
-function(check_processor result condition)
-  check_cxx_source_runs("#include \"${CMAKE_CURRENT_SOURCE_DIR}/processor.hpp\"\nint main() { return !${condition}; }" ${result})
-endfunction()
-
 set(AVX2 -mavx2 -mfma)
 set(AVX512 -mavx512f -mavx512dq -mavx512vl -mfma -mprefer-vector-width=512)
 # Beside a vector kernel for this very machine, the portable one is a spare, and is built for a short wait.
 set(SPARE -Og -DRC_SMALL_CODE)
 
-check_cxx_source_compiles("#if !defined(__x86_64__)\n#error\n#endif\nint main() {}" TARGET_IS_X86_64)
-if(NOT TARGET_IS_X86_64)
+if(NOT TARGET_MACROS MATCHES "__x86_64__")
   add_kernel(_portable)
 elseif(ROBUSTCONIC_ALL_KERNELS OR CMAKE_CROSSCOMPILING)
   add_kernel(_portable)
   add_kernel(_avx2 ${AVX2})
   add_kernel(_avx512 ${AVX512})
+elseif(NATIVE_MACROS MATCHES "__AVX512DQ__" AND NATIVE_MACROS MATCHES "__AVX512VL__")
+  add_kernel(_avx512 ${AVX512})
+  add_kernel(_portable ${SPARE})
+elseif(NATIVE_MACROS MATCHES "__AVX2__" AND NATIVE_MACROS MATCHES "__FMA__")
+  add_kernel(_avx2 ${AVX2})
+  add_kernel(_portable ${SPARE})
 else()
-  check_processor(RUNS_AVX2 "rc::runs_avx2()")
-  check_processor(RUNS_AVX512 "rc::runs_avx512()")
-  if(RUNS_AVX512)
-    add_kernel(_avx512 ${AVX512})
-    add_kernel(_portable ${SPARE})
-  elseif(RUNS_AVX2)
-    add_kernel(_avx2 ${AVX2})
-    add_kernel(_portable ${SPARE})
-  else()
-    add_kernel(_portable)
-  endif()
+  add_kernel(_portable)
 endif()
 
 # No hot loop runs in nanobind's own library.

@@ -2,7 +2,6 @@
 // function compiled for one set into code that must run on another.
 #include "binding/interpreter.hpp"
 #include "binding/part.hpp"
-#include "binding/processor.hpp"
 #include "jobs/run.hpp"
 #include "numbers/tables.hpp"
 #include "numbers/wide.hpp"
@@ -14,8 +13,12 @@ namespace {
 nb::list supported() {
   nb::list names;
   names.append("portable");
-  if (runs_avx2()) names.append("avx2");
-  if (runs_avx512()) names.append("avx512");
+#if defined(__x86_64__)
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) names.append("avx2");
+  if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl")) {
+    names.append("avx512");
+  }
+#endif
   return names;
 }
 
