@@ -1,5 +1,6 @@
 """The predicates against plain `Fraction` arithmetic, on points and curves within rounding of a tie."""
 
+import math
 from fractions import Fraction
 
 import numpy as np
@@ -9,24 +10,34 @@ import robustconic as rc
 from fuzz.examples import draw_plain, require
 from robustconic import kernel
 from robustconic.families.algebra import point_at, substitute, through, times
-from robustconic.families.parts import any_conic, axes_at, exact, flipped, inner_point, nudge, rounded
+from robustconic.families.parts import any_conic, axes_at, direction, exact, flipped, inner_point, nudge, rounded
 
 
 def draw(dice):
-    """Draw a conic, a triangle, and a point that is on a side or on the conic but for rounding."""
+    """Draw a conic, a triangle, and a point that is on a side, the circumcircle or the conic but for rounding."""
     example = _scattered(dice) if dice.one_in(8) else draw_plain(dice)
     f, triangle = np.array(example["f"]), [exact(np.array(vertex)) for vertex in example["triangle"]]
     on_side = point_at(triangle, dice.pick((dice.size() / 2, 3 * dice.real(), mpq(0))), mpq(0))
     point = rounded(inner_point(dice, triangle) if dice.one_in(4) else on_side)
     try:
+        if dice.one_in(5):
+            point = rounded(_on_circumcircle(dice, triangle))
         if dice.one_in(2):
             f = rounded(through(exact(f), exact(point) if dice.one_in(2) else dice.pick(triangle)))
         elif dice.one_in(3):
             f = rounded(_touching(dice, triangle, on_side) if dice.one_in(2) else _degenerate(dice, exact(point)))
     except OverflowError:
-        pass  # the constructed conic has no float coefficients, so the family's own stays
+        pass  # what was constructed is past the floats' range, so the family's own stays
     point = nudge(dice, point) if dice.one_in(4) else point
     return {"f": f.tolist(), "triangle": example["triangle"], "point": point.tolist()}
+
+
+def _on_circumcircle(dice, triangle):
+    """Where a line through the first vertex meets the circle again."""
+    (ax, ay), (ux, uy) = triangle[0], direction(dice)
+    cx, cy = _circumcentre(*triangle) if _turn(*triangle) else triangle[1]
+    reach = 2 * ((cx - ax) * ux + (cy - ay) * uy) / (ux * ux + uy * uy)
+    return [ax + reach * ux, ay + reach * uy]
 
 
 def _scattered(dice):
@@ -56,26 +67,60 @@ def match_fractions(examples):
     for name in kernel.instruction_sets():
         with kernel.using(name):
             _compare(f, triangles, points, expected, name)
+            for example, truths in zip(examples, expected, strict=True):
+                _compare_one(example, truths, name)
     # A third of f has the same signs, and coefficients that are not floats.
     for k in range(0, len(examples), 8):
         _compare(rc.Polynomial(f[k]) / 3, triangles[k : k + 1], points[k : k + 1], [expected[k]], "a third of f")
 
 
-def _compare(f, triangles, points, expected, label):
-    a, b = triangles[:, 0], triangles[:, 1]
-    found = {
+def _answers(f, triangles, a, b, c, points):
+    return {
         "orientation": rc.orientation(a, b, points),
+        "incircle": rc.incircle(a, b, c, points),
+        "segments_meet": rc.segments_meet(a, b, c, points),
         "side_of_conic": rc.side_of_conic(f, points),
         "closed count": rc.segment_intersection_count(f, a, b),
         "open count": rc.segment_intersection_count(f, a, b, endpoints=False),
-        "count to the point": rc.segment_intersection_count(f, triangles[:, 2], points),
+        "count to the point": rc.segment_intersection_count(f, c, points),
         "point_in_triangle": rc.point_in_triangle(points, triangles),
         "classify_triangles": rc.classify_triangles(f, triangles),
-        "classify": np.atleast_1d(rc.classify(f)),
+        "classify": rc.classify(f),
     }
+
+
+def _compare(f, triangles, points, expected, label):
+    found = _answers(f, triangles, *triangles.swapaxes(0, 1), points)
     for (predicate, answers), truths in zip(found.items(), zip(*expected, strict=True), strict=True):
-        for answer, truth in zip(answers.tolist(), truths, strict=True):
+        for answer, truth in zip(np.atleast_1d(answers).tolist(), truths, strict=True):
             require(answer == truth, f"{predicate} on {label}: {answer} in place of {int(truth)}")
+
+
+def _compare_one(example, truths, label):
+    found = _answers(example["f"], example["triangle"], *example["triangle"], example["point"])
+    for (predicate, answer), truth in zip(found.items(), truths, strict=True):
+        require(answer == truth, f"one {predicate} on {label}: {answer} in place of {int(truth)}")
+
+
+def draw_four_points(dice):
+    """Draw points of any size, down to where the incircle determinant underflows."""
+    example, scale = draw(dice), dice.pick((0, 0, -250, -262, -270, -530))
+    return {"points": np.ldexp([*example["triangle"], example["point"]], scale).tolist()}
+
+
+def incircle_within_bound(examples):
+    """On every instruction set, the filter's determinant is within its bound. A score is the share that is used."""
+    truths = [_lifted_volume(*([mpq(x), mpq(y)] for x, y in example["points"])) for example in examples]
+    scores = [0.0] * len(examples)
+    for name in kernel.instruction_sets():
+        with kernel.using(name):
+            estimates = kernel.incircle_estimates(np.array([example["points"] for example in examples])).tolist()
+        for k, (estimate, bound) in enumerate(estimates):
+            if math.isfinite(bound):
+                error = abs(mpq(estimate) - truths[k])
+                require(error <= bound, f"the {name} filter's {estimate!r} is off by more than {bound!r}")
+                scores[k] = max(scores[k], float(error / mpq(bound)))
+    return scores
 
 
 def _by_fractions(f, triangle, point):
@@ -84,6 +129,8 @@ def _by_fractions(f, triangle, point):
     sides = [_restriction(f, corners[i], corners[(i + 1) % 3]) for i in range(3)]
     return (
         _turn(a, b, p),
+        _incircle(a, b, c, p),
+        _common_points(a, b, c, p),
         _sign(_value(f, p)),
         _count(sides[0], a == b, endpoints=True),
         _count(sides[0], a == b, endpoints=False),
@@ -100,6 +147,41 @@ def _sign(number):
 
 def _turn(a, b, c):
     return _sign((b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]))
+
+
+def _lifted_volume(*points):
+    """The determinant of the rows (x, y, x² + y², 1), expanded along its third column."""
+    total = 0
+    for k, (x, y) in enumerate(points):
+        a, b, c = points[:k] + points[k + 1 :]
+        total += (-1) ** k * (x * x + y * y) * ((b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]))
+    return total
+
+
+def _circumcentre(a, b, c):
+    ux, uy, vx, vy = b[0] - a[0], b[1] - a[1], c[0] - a[0], c[1] - a[1]
+    u, v, scale = ux * ux + uy * uy, vx * vx + vy * vy, 2 * (ux * vy - uy * vx)
+    return a[0] + (vy * u - uy * v) / scale, a[1] + (ux * v - vx * u) / scale
+
+
+def _incircle(a, b, c, d):
+    if not _turn(a, b, c):
+        return _sign(_lifted_volume(a, b, c, d))
+    x, y = _circumcentre(a, b, c)
+    return _turn(a, b, c) * _sign((a[0] - x) ** 2 + (a[1] - y) ** 2 - (d[0] - x) ** 2 - (d[1] - y) ** 2)
+
+
+def _common_points(a, b, c, d):
+    """Segments that are not parallel meet where their lines do. Parallel ones share what lies between shared ends."""
+    ux, uy, vx, vy, wx, wy = b[0] - a[0], b[1] - a[1], d[0] - c[0], d[1] - c[1], c[0] - a[0], c[1] - a[1]
+    if scale := ux * vy - uy * vx:
+        return int(0 <= (wx * vy - wy * vx) / scale <= 1 and 0 <= (wx * uy - wy * ux) / scale <= 1)
+    shared = {tuple(p) for p in (a, b, c, d) if _is_on(p, a, b) and _is_on(p, c, d)}
+    return rc.OVERLAP if len(shared) > 1 else len(shared)
+
+
+def _is_on(p, a, b):
+    return _turn(a, b, p) == 0 and sorted([a, p, b])[1] == p
 
 
 def _value(f, p):
@@ -130,7 +212,7 @@ def _location(p, corners):
     turns = [_turn(corners[i - 1], corners[i], p) for i in range(3)]
     if abs(sum(turns)) == 3:
         return rc.Location.INSIDE
-    on_side = any(turns[i] == 0 and sorted([corners[i - 1], p, corners[i]])[1] == p for i in range(3))
+    on_side = any(_is_on(p, corners[i - 1], corners[i]) for i in range(3))
     return rc.Location.BORDER if on_side else rc.Location.OUTSIDE
 
 

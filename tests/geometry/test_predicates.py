@@ -24,6 +24,8 @@ DEGREES = np.array([0, 1, 1, 2, 2, 2])
 # In the order of `by_fractions`: a call on f, a triangle and a point, all its answers, and those of its filter.
 PREDICATES = {
     "orientation": (lambda f, t, p: rc.orientation(t[..., 0, :], t[..., 1, :], p), {-1, 0, 1}, {-1, 1}),
+    "incircle": (lambda f, t, p: rc.incircle(*np.moveaxis(t, -2, 0), p), {-1, 0, 1}, {-1, 1}),
+    "segments_meet": (lambda f, t, p: rc.segments_meet(*np.moveaxis(t, -2, 0), p), {rc.OVERLAP, 0, 1}, {0, 1}),
     "side_of_conic": (lambda f, t, p: rc.side_of_conic(f, p), {-1, 0, 1}, {-1, 1}),
     "closed count": (
         lambda f, t, p: rc.segment_intersection_count(f, t[..., 0, :], t[..., 1, :]),
@@ -237,6 +239,34 @@ def test_tangent_overlapping_and_zero_length_segments(f, a, b, closed, open_):
     for ends in (a, b), (b, a):
         assert rc.segment_intersection_count(f, *ends) == closed
         assert rc.segment_intersection_count(f, *ends, endpoints=False) == open_
+
+
+def test_a_grid_of_neighbouring_floats_about_a_circle(instruction_set):
+    i, j = np.mgrid[-40:40, -40:40]
+    points = np.stack([3 + i * 2.0**-51, 4 + j * 2.0**-50], axis=-1)
+    outward = np.where(3 * i + 8 * j, np.sign(3 * i + 8 * j), (i != 0) | (j != 0))  # a tangent lies outside
+    np.testing.assert_array_equal(rc.incircle((5, 0), (0, 5), (-5, 0), points), -outward)
+    np.testing.assert_array_equal(rc.incircle((0, 5), (5, 0), (-5, 0), points), outward)
+
+
+@pytest.mark.parametrize(
+    ("c", "d", "answer"),
+    [
+        ((0, 3), (3, 0), 1),
+        ((1, 3), (5, 0), 1),
+        ((1 + 2**-52, 3), (5, 0), 0),
+        ((2, 6), (3, 9), 1),
+        ((2 - 2**-50, 6 - 3 * 2**-50), (3, 9), rc.OVERLAP),
+        ((2 + 2**-50, 6 + 3 * 2**-50), (3, 9), 0),
+        ((-1, -3), (3, 9), rc.OVERLAP),
+        ((1, 3), (1, 3), 1),
+        ((3, 9), (3, 9), 0),
+        ((0, 5e-324), (0, 1), 0),
+    ],
+)
+def test_segments_that_cross_touch_or_overlap(c, d, answer):
+    for first, second in product([((0, 0), (2, 6)), ((2, 6), (0, 0))], [(c, d), (d, c)]):
+        assert rc.segments_meet(*first, *second) == rc.segments_meet(*second, *first) == answer
 
 
 def test_a_flat_triangle_is_all_border():
