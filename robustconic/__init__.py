@@ -1,6 +1,7 @@
-"""Correctly rounded integrals of polynomials over a triangle cut by a conic, and exact predicates."""
+"""Correctly rounded integrals of polynomials over cells cut by conics, and exact geometry."""
 
 from robustconic._released import alias_modules as _alias_modules
+from robustconic.cells import Grid, Mesh
 from robustconic.enclosure import Enclosure
 from robustconic.geometry.crossings import crossings, segment_crossings
 from robustconic.geometry.predicates import (
@@ -15,12 +16,30 @@ from robustconic.geometry.predicates import (
     side_of_conic,
 )
 from robustconic.geometry.subdivision import Piece, Surd, subdivide
-from robustconic.integrals import enclose, explain, integrate, moments
+from robustconic.integrals import Overlaps, enclose, explain, integrate, moments, overlaps
 from robustconic.integrals.chunks import partial_total, round_total
 from robustconic.integrals.explanation import Explanation
 from robustconic.kinds import BaseCase, ConicKind, Location
 from robustconic.plotting import plot
-from robustconic.polynomial import Nodal, Polynomial, Product, circle, conic, ellipse, product, x, y
+from robustconic.polynomial import (
+    Nodal,
+    PerCell,
+    Polynomial,
+    PolynomialBatch,
+    Product,
+    circle,
+    conic,
+    ellipse,
+    intersection,
+    polygon,
+    product,
+    rectangle,
+    region,
+    union,
+    x,
+    y,
+)
+from robustconic.regions import Region
 from robustconic.rules import InterfaceRule, Rule, interface_quadrature, quadrature
 
 __version__ = "0.1.0"
@@ -33,12 +52,18 @@ __all__ = [
     "ConicKind",
     "Enclosure",
     "Explanation",
+    "Grid",
     "InterfaceRule",
     "Location",
+    "Mesh",
     "Nodal",
+    "Overlaps",
+    "PerCell",
     "Piece",
     "Polynomial",
+    "PolynomialBatch",
     "Product",
+    "Region",
     "Rule",
     "Surd",
     "circle",
@@ -52,19 +77,25 @@ __all__ = [
     "incircle",
     "integrate",
     "interface_quadrature",
+    "intersection",
     "moments",
     "orientation",
+    "overlaps",
     "partial_total",
     "plot",
     "point_in_triangle",
+    "polygon",
     "product",
     "quadrature",
+    "rectangle",
+    "region",
     "round_total",
     "segment_crossings",
     "segment_intersection_count",
     "segments_meet",
     "side_of_conic",
     "subdivide",
+    "union",
     "x",
     "y",
 ]

@@ -1,15 +1,14 @@
 """What the public functions share on the way from their arguments to the two engines and back. Internal."""
 
 import math
-import sys
-import warnings
-from types import FrameType
+from collections.abc import Iterator
 from typing import TypeAlias
 
 from gmpy2 import mpq
 
 from robustconic import arguments, exact
 from robustconic._rounding import nearest_float
+from robustconic._warnings import warn
 from robustconic.arguments import Case, Problem
 
 Triangle: TypeAlias = tuple[tuple[mpq, mpq], ...]
@@ -28,9 +27,25 @@ def region_of(case: Case) -> exact.Region:
     return exact.Region(case.f, case.triangle, case.lower, case.upper)
 
 
-def exact_integral(problem: Problem, cell: int) -> exact.Quantity:
-    case = problem.case(cell)
-    return region_of(case).integral(case.g)
+def figures(problem: Problem, index: int) -> Iterator[tuple[exact.Figure, tuple[mpq, ...]]]:
+    """The region and the integrand on each triangle of a case."""
+    if problem.is_simple:
+        case = problem.case(index)
+        return iter([(region_of(case), case.g)])
+    return ((exact.Overlay(part.curves, problem.formula, part.triangle), part.g) for part in problem.parts(index))
+
+
+def exact_integral(problem: Problem, index: int) -> exact.Quantity:
+    return exact.total(figure.integral(g) for figure, g in figures(problem, index))
+
+
+def exact_moments(problem: Problem, index: int, degree: int, origin: tuple[mpq, ...]) -> list[exact.Quantity]:
+    parts = [figure.moments(degree, origin) for figure, _ in figures(problem, index)]
+    return [exact.total(part[k] for part in parts) for k in range((degree + 1) * (degree + 2) // 2)]
+
+
+def shares_area(problem: Problem, index: int) -> bool:
+    return any(exact.Overlay(part.curves, problem.formula, part.triangle).has_area for part in problem.parts(index))
 
 
 def read_workers(workers: object) -> int | None:
@@ -53,10 +68,4 @@ def _at_most(value: object, name: str) -> float:
 def warn_of_overflow(value: float, what: str = "an integral") -> None:
     """Warn, at the caller's line, if a value that the exact engine rounded is infinite."""
     if math.isinf(value):
-        frame: FrameType | None = sys._getframe()
-        level = 1
-        while frame and frame.f_globals.get("__name__", "").startswith("robustconic."):
-            frame, level = frame.f_back, level + 1
-        warnings.warn(
-            f"overflow: {what} is beyond the range of float64; enclose has no such limit", RuntimeWarning, level
-        )
+        warn(f"overflow: {what} is beyond the range of float64; enclose has no such limit", RuntimeWarning)

@@ -20,9 +20,10 @@ LAYERS = (
         "_extras",
         "_files",
         "_rounding",
+        "_warnings",
     },
     {"kernel", "exact"},
-    {"integrals", "geometry", "rules", "_escalation"},
+    {"integrals", "geometry", "rules", "_escalation", "_posing"},
     {"cli", "meshes", "fem", "control", "audit", "strategies", "families", "plotting"},
 )
 ROOTS = {"__init__", "__main__", "_released"}

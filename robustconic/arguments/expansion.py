@@ -6,21 +6,23 @@ from collections.abc import Iterable, Sequence
 from gmpy2 import mpq
 
 from robustconic.parsing import terms
+from robustconic.parsing.arrays import Numbers
 from robustconic.parsing.factors import Factor
+from robustconic.parsing.forms import Form
 from robustconic.parsing.terms import Terms
 
 Triangle = Sequence[Sequence[mpq]]
 
 
 def expand(
-    factors: Sequence[Factor], shape: tuple[int, ...], index: int, triangle: Triangle | None = None
+    factors: Sequence[Factor], shape: tuple[int, ...], index: int, triangle: Triangle | None = None, tile: int = 0
 ) -> tuple[mpq, ...]:
     """The coefficients in x and y of case `index`. Nodal values on a flat triangle give the zero polynomial."""
     if len(factors) == 1 and not factors[0].nodal:
-        return factors[0].numbers.exact(shape, index)
+        return factors[0].exact(shape, index)
     parts = []
     for factor in factors:
-        part = _own_terms(factor, shape, index)
+        part = _own_terms(factor, shape, index, tile)
         if factor.nodal:
             if triangle is None:
                 raise TypeError("Nodal values define a polynomial only on a triangle")
@@ -30,20 +32,23 @@ def expand(
 
 
 def expand_reference(
-    factors: Sequence[Factor], shape: tuple[int, ...], index: int, triangle: Triangle
+    factors: Sequence[Factor], shape: tuple[int, ...], index: int, triangle: Triangle, tile: int = 0
 ) -> tuple[mpq, ...]:
     """The coefficients of case `index` in s and t, where the point is v0 + s(v1 − v0) + t(v2 − v0)."""
     x, y = (terms.from_coefficients((v0, v1 - v0, v2 - v0)) for v0, v1, v2 in zip(*triangle, strict=True))
     parts = []
     for factor in factors:
-        part = _own_terms(factor, shape, index)
+        part = _own_terms(factor, shape, index, tile)
         parts.append(part if factor.nodal else terms.substitute(part, x, y))
     return _multiply_out(parts, factors)
 
 
-def _own_terms(factor: Factor, shape: tuple[int, ...], index: int) -> Terms:
+def _own_terms(factor: Factor, shape: tuple[int, ...], index: int, tile: int) -> Terms:
     """One case of a factor: in s and t if it is nodal, otherwise in x and y."""
-    numbers = factor.numbers.exact(shape, index)
+    if factor.form == Form.TILES:
+        numbers = Numbers(factor.numbers.array[tile], 1).exact((), 0)
+    else:
+        numbers = factor.exact(shape, index)
     return terms.from_coefficients(_interpolate(numbers) if factor.nodal else numbers)
 
 

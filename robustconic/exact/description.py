@@ -1,12 +1,19 @@
 """One case in words."""
 
+from collections.abc import Sequence
 from typing import Protocol
 
 from gmpy2 import mpq
 
 from robustconic.exact.conic import Coefficients, Triangle, classify
 from robustconic.exact.pieces import Piece, Point
-from robustconic.exact.predicates import OVERLAP, orientation, segment_intersection_count, side_of_conic
+from robustconic.exact.predicates import (
+    OVERLAP,
+    classify_triangle,
+    orientation,
+    segment_intersection_count,
+    side_of_conic,
+)
 from robustconic.exact.quantity import as_float
 from robustconic.exact.subdivision import subdivide
 from robustconic.kinds import BaseCase, ConicKind
@@ -31,6 +38,7 @@ _BASE_CASES = {
     BaseCase.TOUCHED_SIDE: "one side touched",
     BaseCase.DEGENERATE: "degenerate conic",
 }
+_CURVES_SHOWN = 8
 _RELATIONS = {1: "≥", 0: "=", -1: "≤"}
 
 
@@ -56,6 +64,20 @@ def describe(case: Case) -> str:
     if not orientation(*case.triangle):
         lines.append("The triangle is flat, so the integral is 0.")
     return "\n".join(lines)
+
+
+def describe_region(parts: Sequence[tuple[Triangle, Sequence[Coefficients]]], limit: int) -> str:
+    """Tell each curve's kind and how it lies in a cell, from up to `limit` of its triangles."""
+    if not parts:
+        return "The cell has no area, so the integral is 0."
+    count, curves = len(parts), parts[0][1]
+    triangles = f"more than {limit} triangles" if count > limit else f"{count} triangle{'s' * (count > 1)}"
+    lines = [f"The region has {len(curves):,} curve{'s' * (len(curves) != 1)}, and the cell is {triangles}."]
+    for number, f in enumerate(curves[:_CURVES_SHOWN]):
+        cut = sum(not classify_triangle(own[number], triangle) for triangle, own in parts if orientation(*triangle))
+        where = "" if count > limit else f", and cuts {cut} of them" if count > 1 else ", and cuts it" * cut
+        lines.append(f"  curve {number} is {_KINDS[classify(f)]}{where}")
+    return "\n".join(lines + ["  ..."] * (len(curves) > _CURVES_SHOWN))
 
 
 def _describe_level(f: Coefficients, triangle: Triangle, level: mpq) -> list[str]:

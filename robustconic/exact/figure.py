@@ -3,11 +3,13 @@
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from math import isqrt
+from typing import TypeAlias
 
 from flint import arb, ctx
 from gmpy2 import mpq
 
 from robustconic.exact.arithmetic import BALLS, RATIONALS, Number, as_mpq, ball
+from robustconic.exact.arrangement import AlgebraicPoint
 from robustconic.exact.conic import Coefficients, Conic, Pair
 from robustconic.exact.curve import Curve
 from robustconic.exact.moments import ellipse_moments, rational_triangle_moments, triangle_moments
@@ -18,6 +20,8 @@ from robustconic.exact.segment import segment_moments
 _ZERO = mpq(0)
 _ORIGIN = (_ZERO, _ZERO)
 
+Vertex: TypeAlias = Point | AlgebraicPoint
+
 
 class Figure:
     """Built once with the `add_` methods, and then integrated over.
@@ -27,13 +31,18 @@ class Figure:
     """
 
     def __init__(self, apex: Point, inputs: list[mpq]) -> None:
-        self._apex, self._inputs = apex, inputs
-        self._sides: dict[tuple[Point, Point], int] = {}
-        self._segments: list[tuple[Conic, Point, Point, int]] = []
+        self._apex, self._inputs, self._conics = apex, inputs, 1
+        self._sides: dict[tuple[Vertex, Vertex], int] = {}
+        self._segments: list[tuple[Conic, Vertex, Vertex, int]] = []
         self._ellipses: list[tuple[Conic, int]] = []
         self._known: dict[tuple[int, Pair, int], list[Number]] = {}  # moments by degree, origin and precision
 
-    def add_side(self, p: Point, q: Point, weight: int) -> None:
+    def add_inputs(self, inputs: list[mpq], conics: int) -> None:
+        """Note more numbers that define it, among them those of so many conics that may meet."""
+        self._inputs += inputs
+        self._conics = max(self._conics, conics)
+
+    def add_side(self, p: Vertex, q: Vertex, weight: int) -> None:
         if p is not self._apex and q is not self._apex:
             weight += self._sides.pop((p, q), 0) - self._sides.pop((q, p), 0)
             if weight:
@@ -42,6 +51,10 @@ class Figure:
     def add_triangle(self, corners: Corners, weight: int) -> None:
         for i in range(3):
             self.add_side(corners[i - 1], corners[i], weight)
+
+    def add_segment(self, conic: Conic, p: Vertex, q: Vertex, weight: int) -> None:
+        """Add the segment to the left of the chord pq. The conic must be positive on its convex side."""
+        self._segments.append((conic, p, q, weight))
 
     def add_ellipse(self, conic: Conic, weight: int) -> None:
         if weight:
@@ -54,7 +67,7 @@ class Figure:
             if piece.sign >= 0:
                 self.add_triangle(piece.vertices, weight)
             if piece.holds == "segment":
-                self._segments.append((conic, piece.vertices[0], piece.vertices[1], -piece.sign * weight))
+                self.add_segment(conic, piece.vertices[0], piece.vertices[1], -piece.sign * weight)
             elif piece.holds == "ellipse":
                 self.add_ellipse(conic, -piece.sign * weight)
 
@@ -89,12 +102,13 @@ class Figure:
         """A feature as small as the inputs' last bit adds about that size to the power degree + 2: allow twice that.
 
         And n bits of input can be tuned to bring a value within about 2⁻ⁿ of any other: allow that for the
-        integrand, and for the 14 numbers of f, the bounds and a triangle.
+        integrand, and for the 14 numbers of each f, its bounds and a triangle.
         """
-        return (2 * (degree + 2) + 14) * max(map(bit_size, self._inputs)) + sum(map(bit_size, integrand))
+        longest = max(map(bit_size, self._inputs))
+        return (2 * (degree + 2) + 14) * self._conics * longest + sum(map(bit_size, integrand))
 
-    def _points(self) -> set[Point]:
-        return {self._apex}.union(*self._sides, *(segment[1:3] for segment in self._segments))
+    def _points(self) -> set[Vertex]:
+        return set[Vertex]([self._apex]).union(*self._sides, *(segment[1:3] for segment in self._segments))
 
     def _is_rational(self) -> bool:
         transcendental = self._ellipses or any(conic.minor for conic, *_ in self._segments)
@@ -111,7 +125,8 @@ class Figure:
         return moments
 
     def _rational_parts(self, degree: int, origin: Pair) -> Iterator[list[mpq]]:
-        at = {p: (p.x - origin[0], p.y - origin[1]) for p in self._points()}
+        at: dict[Vertex, tuple[mpq, mpq]]
+        at = {p: (p.x - origin[0], p.y - origin[1]) for p in self._points() if isinstance(p, Point)}
         for (p, q), weight in self._sides.items():
             yield rational_triangle_moments(at[self._apex], at[p], at[q], weight, degree)
         for conic, p, q, weight in self._segments:
@@ -120,7 +135,7 @@ class Figure:
             yield list(map(as_mpq, moments))
 
     def _ball_parts(self, degree: int, origin: Pair) -> Iterator[list[arb]]:
-        at = {p: (ball(p.x - origin[0]), ball(p.y - origin[1])) for p in self._points()}
+        at = {p: p.balls(origin) for p in self._points()}
         for (p, q), weight in self._sides.items():
             yield triangle_moments(at[self._apex], at[p], at[q], weight, degree)
         for conic, p, q, weight in self._segments:

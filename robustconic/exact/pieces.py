@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from typing import Literal, NamedTuple, TypeAlias
 
-from robustconic.exact.conic import Triangle
+from flint import arb
+
+from robustconic.exact.arithmetic import ball
+from robustconic.exact.conic import Pair, Triangle
 from robustconic.exact.predicates import orientation
 from robustconic.exact.surd import Real, Surd
 from robustconic.kinds import BaseCase
@@ -20,6 +23,10 @@ class Point:
 
     def is_rational(self) -> bool:
         return not (isinstance(self.x, Surd) or isinstance(self.y, Surd))
+
+    def balls(self, origin: Pair) -> tuple[arb, arb]:
+        """Return its coordinates from `origin`, at the working precision."""
+        return ball(self.x - origin[0]), ball(self.y - origin[1])
 
     def towards(self, other: Point, t: Real) -> Point:
         """Return the point at the fraction t of the way to `other`."""

@@ -2,6 +2,17 @@
 
 from robustconic.integrals.chunks import partial_total, round_total
 from robustconic.integrals.explanation import Explanation
+from robustconic.integrals.pairs import Overlaps, overlaps
 from robustconic.integrals.values import enclose, explain, integrate, moments
 
-__all__ = ["Explanation", "enclose", "explain", "integrate", "moments", "partial_total", "round_total"]
+__all__ = [
+    "Explanation",
+    "Overlaps",
+    "enclose",
+    "explain",
+    "integrate",
+    "moments",
+    "overlaps",
+    "partial_total",
+    "round_total",
+]

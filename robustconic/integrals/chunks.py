@@ -1,16 +1,17 @@
 """Totals over a mesh that is held in chunks, perhaps on many machines."""
 
-import math
 from collections.abc import Callable
 
 from gmpy2 import mpq
 
 from robustconic import arguments, exact, kernel
 from robustconic._escalation import read_workers, warn_of_overflow
+from robustconic._posing import pose
 from robustconic._rounding import as_fraction, float_of_rank, float_rank, settled_float
-from robustconic.arguments import Problem
 from robustconic.enclosure import Enclosure
 from robustconic.integrals import totals
+from robustconic.integrals.spoiling import refuse_spoilt
+from robustconic.parsing.interval import NOT_NEGATIVE
 
 __all__ = ["partial_total", "round_total"]
 
@@ -22,23 +23,25 @@ _DIGITS = (None, 50, 700, 10_000)
 @kernel.standard_arithmetic
 def partial_total(
     f: object,
-    triangles: object,
+    cells: object = None,
     g: object = 1,
     *,
-    between: object = (0, math.inf),
+    between: object = NOT_NEGATIVE,
     digits: int | None = None,
     workers: int | None = None,
+    triangles: object = None,
 ) -> Enclosure:
     """Bound the sum of the integrals over one chunk, for `round_total`.
 
     Parameters
     ----------
-    f, triangles, g, between, workers
+    f, cells, g, between, workers, triangles
         As for `integrate`.
     digits : int, optional
         As for `enclose`. By default the bounds are those of the kernel, at its speed: some 25 digits of each term.
     """
-    problem, threads = Problem(f, triangles, g, between), read_workers(workers)
+    problem, threads = pose(f, cells, g, between, triangles=triangles), read_workers(workers)
+    refuse_spoilt(problem, threads)
     if digits is None:
         lower, upper = totals.quick_bounds(problem, threads)
         return Enclosure(as_fraction(lower), as_fraction(upper), _QUICK_DIGITS)

@@ -1,20 +1,36 @@
 """How an integral was settled, in words."""
 
+from enum import IntEnum
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from robustconic.arguments import Problem
-from robustconic.exact import describe
+from robustconic.exact import describe, describe_region
 
 __all__ = ["Explanation"]
 
 _PLAIN_BITS = 53
 _INDICES_SHOWN = 3
-_REASONS = {
-    1: "an input is not a float64",
-    2: "a sign lay outside the kernel's exponent range",
-    3: "the kernel's error bound held more than one float (cancellation, a zero, a tie, or the ends of the range)",
+_TRIANGLES_READ = 32
+
+
+class Reason(IntEnum):
+    """Why a case escalated. Stored explanations hold the numbers."""
+
+    NOT_FLOATS = 1
+    SIGN_IN_DOUBT = 2
+    BALL_TOO_WIDE = 3
+    NO_KERNEL = 4
+
+
+_REASONS: dict[int, str] = {
+    Reason.NOT_FLOATS: "an input is not a float64",
+    Reason.SIGN_IN_DOUBT: "a sign lay outside the kernel's exponent range",
+    Reason.BALL_TOO_WIDE: "the kernel's error bound held more than one float "
+    "(cancellation, a zero, a tie, or the ends of the range)",
+    Reason.NO_KERNEL: "this install has no kernel",
 }
 
 
@@ -44,14 +60,16 @@ class Explanation:
 
     def __init__(self, problem: Problem, value: Any, escalated: Any, bits: Any, reason: Any) -> None:
         self.value, self.escalated, self.bits, self._reason = value, escalated, bits, reason
-        self._case = None if problem.shape else problem.case(0)  # a copy, as the caller may go on to change the arrays
+        # A copy or the finished words, as the caller may go on to change the arrays.
+        self._case = None if problem.shape else problem.case(0) if problem.is_simple else _in_words(problem)
 
     def __repr__(self) -> str:
         if self._case is None:
             return self._summary()
         engine = f"Escalated to the exact engine, because {_REASONS[int(self._reason)]}.\n" if self.escalated else ""
         settled = _settled(bool(self.escalated), int(self.bits))
-        return f"The integral is {float(self.value)!r}.\n{describe(self._case)}\n{engine}Settled {settled}."
+        geometry = self._case if isinstance(self._case, str) else describe(self._case)
+        return f"The integral is {float(self.value)!r}.\n{geometry}\n{engine}Settled {settled}."
 
     def _summary(self) -> str:
         escalated, bits = np.asarray(self.escalated, dtype=bool), np.asarray(self.bits)
@@ -66,6 +84,11 @@ class Explanation:
                 more = ", ..." if len(indices) > _INDICES_SHOWN else ""
                 lines.append(f"  {len(indices):,} escalated because {reason}: at {shown}{more}")
         return "\n".join(lines)
+
+
+def _in_words(problem: Problem) -> str:
+    parts = islice(problem.parts(0), _TRIANGLES_READ + 1)
+    return describe_region([(part.triangle, part.curves) for part in parts], _TRIANGLES_READ)
 
 
 def _settled(escalated: bool, bits: int) -> str:

@@ -6,9 +6,11 @@ import numpy as np
 from gmpy2 import mpq
 
 from robustconic import exact, kernel
-from robustconic._escalation import exact_integral
+from robustconic._escalation import exact_integral, warn_of_overflow
 from robustconic._rounding import settled_float
 from robustconic.arguments import Problem
+from robustconic.cells import Grid
+from robustconic.cells.tiles import Indices
 from robustconic.geometry.predicates import orientation
 from robustconic.kernel import Floats
 
@@ -23,9 +25,28 @@ def nearest_total(problem: Problem, tolerance: tuple[float, float], use_kernel: 
     return exact.nearest(exact_total(problem, use_kernel, workers), *tolerance)[0]
 
 
+def nearest_totals(problem: Problem, starts: Indices, workers: int | None) -> Floats:
+    """The total of the cases from each of `starts` up to the next."""
+    sums = np.zeros(len(starts) - 1)
+    for group in range(len(sums)):
+        sums[group] = nearest_total(problem.take(np.arange(*starts[group : group + 2])), (0, 0), True, workers)
+        warn_of_overflow(sums[group])
+    return sums
+
+
+def merged(problem: Problem) -> Problem:
+    """A problem with the same total: a grid whose cells share their region and integrand is its outer rectangle."""
+    grid = problem.cells
+    if not isinstance(grid, Grid) or problem.cell_numbers is not None or problem.is_nodal():
+        return problem
+    if problem.shape[-2:] != grid.shape or any(math.prod(n.batch[-2:]) != 1 for n in problem.operands()):
+        return problem
+    return problem.on(Grid(grid.x_edges[[0, -1]], grid.y_edges[[0, -1]]), (*problem.shape[:-2], 1, 1))
+
+
 def quick_bounds(problem: Problem, workers: int | None) -> tuple[mpq, mpq]:
     """Bounds on the total at the kernel's speed and precision."""
-    settled = kernel.Sum()
+    problem, settled = merged(problem), kernel.Sum()
     rest = exact.total(exact_integral(problem, cell) for cell in settled.add_balls(problem, workers))
     low, high = rest.bounds(_QUICK_BITS)
     return low + settled.value - settled.radius, high + settled.value + settled.radius
@@ -33,6 +54,7 @@ def quick_bounds(problem: Problem, workers: int | None) -> tuple[mpq, mpq]:
 
 def exact_total(problem: Problem, use_kernel: bool, workers: int | None) -> exact.Quantity:
     """The total to any precision: from the mesh's outline if possible, else from the cut cells and an exact rest."""
+    problem = merged(problem)
     if (sides := _outline(problem)) is not None:
         case = problem.case(0)
         outline = (((mpq(x0), mpq(y0)), (mpq(x1), mpq(y1)), int(count)) for x0, y0, x1, y1, count in sides.tolist())
@@ -48,10 +70,9 @@ def _outline(problem: Problem) -> Floats | None:
 
     None unless all cells share f, g and the bounds, have float vertices, and share enough sides to gain by it.
     """
-    others = kernel.operands_of(problem)[1:]
-    if problem.size < 2 or any(math.prod(numbers.batch) != 1 for numbers in others):
+    if not problem.is_simple or problem.size < 2 or problem.is_nodal():
         return None
-    if any(factor.nodal for factor in problem.f + problem.g):
+    if any(math.prod(numbers.batch) != 1 for numbers in problem.operands()):
         return None
     sides = np.empty((0, 5))
     for slab in kernel.slabs(problem.shape, [problem.triangles], _OUTLINE_SLAB):

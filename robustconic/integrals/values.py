@@ -1,4 +1,4 @@
-"""Integrals over the part of each triangle where f lies between two bounds."""
+"""Integrals over the part of each cell that lies in a region."""
 
 import math
 from typing import Any, Literal
@@ -6,40 +6,47 @@ from typing import Any, Literal
 import numpy as np
 
 from robustconic import arguments, exact, kernel
-from robustconic._escalation import exact_integral, read_tolerance, read_workers, region_of, warn_of_overflow
+from robustconic._escalation import exact_integral, exact_moments, read_tolerance, read_workers, warn_of_overflow
+from robustconic._posing import pose
 from robustconic.arguments import Problem
 from robustconic.integrals import totals
-from robustconic.integrals.explanation import Explanation
+from robustconic.integrals.explanation import Explanation, Reason
+from robustconic.integrals.rounding import rounded
+from robustconic.integrals.spoiling import refuse_spoilt, spoilt, spoilt_total
 from robustconic.kernel import Floats, loading
+from robustconic.parsing.interval import NOT_NEGATIVE
 
 __all__ = ["enclose", "explain", "integrate", "moments"]
 
 
 def integrate(
     f: object,
-    triangles: object,
+    cells: object = None,
     g: object = 1,
     *,
-    between: object = (0, math.inf),
+    between: object = NOT_NEGATIVE,
     total: bool = False,
     rtol: float = 0,
     atol: float = 0,
     engine: Literal["auto", "exact"] = "auto",
     workers: int | None = None,
+    triangles: object = None,
 ) -> Any:
-    """Integrate g over the part of each triangle where ``between[0] ≤ f ≤ between[1]``, correctly rounded.
+    """Integrate g over the part of each cell that lies in a region, correctly rounded.
 
     Every number is taken exactly as given, and the leading axes of all arguments broadcast.
 
     Parameters
     ----------
-    f : polynomial of degree at most 2
-        A `Polynomial`, text (which may be one inequality), coefficients ``(..., n)``, `Nodal` or a `product`.
-    triangles : array_like, shape (..., 3, 2)
-        In either orientation.
-    g : polynomial of degree at most 32
+    f : region, or polynomial of degree at most 2
+        A `Region`, or text that spells one. A polynomial stands for f ≥ 0, and is a `Polynomial`, a batch or a list of
+        them, text, coefficients ``(..., n)``, `Nodal` or a `product`.
+    cells : optional
+        Triangles or polygons ``(..., k, 2)`` in either orientation, a `Grid`, a `Mesh`, or Shapely's polygons.
+        Without cells the integral is over the plane, and the region must be bounded.
+    g : polynomial of degree at most 32, or `PerCell`
     between : (lower, upper)
-        Each may be infinite, or an array.
+        With a polynomial, the region is lower ≤ f ≤ upper. Each may be infinite, or an array.
     total : bool
         Return the sum over the batch, rounded once.
     rtol, atol : float
@@ -49,6 +56,8 @@ def integrate(
         "exact" skips the compiled kernel. The result is the same.
     workers : int, optional
         The number of threads. By default large batches use the process's cores, up to ``OMP_NUM_THREADS``.
+    triangles
+        Another name for `cells`.
 
     Returns
     -------
@@ -61,17 +70,19 @@ def integrate(
     0.7853981633974483
     >>> integrate("x + y", [(0, 0), (2, 0), (0, 2)], "x", between=(0, [1, 2]))
     array([0.16666667, 1.33333333])
+    >>> integrate("1 <= x^2 + y^2 <= 4 and y >= 0", g="y")
+    4.666666666666667
     """
-    plain = type(rtol) is type(atol) is int and not (rtol or atol) and workers is None and engine == "auto"
-    if plain and (value := loading.extension.integrate_one(f, triangles, g, between)) is not None:
+    plain = type(rtol) is type(atol) is int and not (rtol or atol) and workers is triangles is None and engine == "auto"
+    if plain and loading.extension and (value := loading.extension.integrate_one(f, cells, g, between)) is not None:
         return value
-    return _integrate(f, triangles, g, between, total, rtol, atol, engine, workers)
+    return _integrate(f, cells, g, between, total, rtol, atol, engine, workers, triangles)
 
 
 @kernel.standard_arithmetic
 def _integrate(
     f: object,
-    triangles: object,
+    cells: object,
     g: object,
     between: object,
     total: bool,
@@ -79,38 +90,39 @@ def _integrate(
     atol: object,
     engine: object,
     workers: object,
+    triangles: object,
 ) -> float | Floats:
     if engine not in ("auto", "exact"):
         raise ValueError(f'engine must be "auto" or "exact", not {engine!r}')
     tolerance, threads = read_tolerance(rtol, atol), read_workers(workers)
-    problem = Problem(f, triangles, g, between, late_scan=engine == "auto")
+    problem = pose(f, cells, g, between, triangles=triangles, late_scan=engine == "auto")
     if total:
+        if spoiler := spoilt_total(problem, threads):
+            return spoiler
         value = totals.nearest_total(problem, tolerance, engine == "auto", threads)
         warn_of_overflow(value)
         return value
-    values, largest = np.zeros(problem.size), 0.0
-    for cell in kernel.values(problem, values, tolerance, threads) if engine == "auto" else range(problem.size):
-        values[cell] = value = exact.nearest(exact_integral(problem, cell), *tolerance)[0]
-        largest = max(largest, abs(value))
-    warn_of_overflow(largest)
+    values = rounded(problem, tolerance, engine == "auto", threads)
+    np.put(values, *spoilt(problem, threads))
     return values.reshape(problem.shape) if problem.shape else values.item()
 
 
 @kernel.standard_arithmetic
 def enclose(
     f: object,
-    triangles: object,
+    cells: object = None,
     g: object = 1,
     *,
-    between: object = (0, math.inf),
+    between: object = NOT_NEGATIVE,
     total: bool = False,
     digits: int = 50,
+    triangles: object = None,
 ) -> Any:
     """Bound the integrals of `integrate` to any number of digits.
 
     Parameters
     ----------
-    f, triangles, g, between, total
+    f, cells, g, between, total, triangles
         As for `integrate`.
     digits : int
         Up to 100,000.
@@ -128,7 +140,8 @@ def enclose(
     Fraction(2, 3)
     """
     digits = arguments.integer(digits, "digits", 1, arguments.MAX_DIGITS)
-    problem = Problem(f, triangles, g, between)
+    problem = pose(f, cells, g, between, triangles=triangles)
+    refuse_spoilt(problem)
     if total:
         return exact.enclose(totals.exact_total(problem, True, None), digits)
     enclosures = (exact.enclose(exact_integral(problem, cell), digits) for cell in range(problem.size))
@@ -138,25 +151,29 @@ def enclose(
 @kernel.standard_arithmetic
 def moments(
     f: object,
-    triangles: object,
-    degree: int,
+    cells: object = None,
+    degree: int | None = None,
     *,
-    between: object = (0, math.inf),
+    between: object = NOT_NEGATIVE,
     origin: object = (0, 0),
     rtol: float = 0,
     atol: float = 0,
     workers: int | None = None,
-) -> Floats:
+    digits: int | None = None,
+    triangles: object = None,
+) -> Any:
     """Integrate every monomial up to a degree over each region, each under the guarantee of `integrate`.
 
     Parameters
     ----------
-    f, triangles, between, rtol, atol, workers
+    f, cells, between, rtol, atol, workers, triangles
         As for `integrate`.
     degree : int
         Up to 32.
     origin : array_like, shape (..., 2)
-        The point about which the monomials are taken. It broadcasts, so each triangle may have its own.
+        The point about which the monomials are taken. It broadcasts, so each cell may have its own.
+    digits : int, optional
+        Return an `Enclosure` of each moment, as `enclose` does.
 
     Returns
     -------
@@ -170,21 +187,30 @@ def moments(
     """
     degree = arguments.integer(degree, "degree", 0, arguments.MAX_DEGREE)
     tolerance, threads = read_tolerance(rtol, atol), read_workers(workers)
-    problem, centre = Problem(f, triangles, 1, between), arguments.points(origin, "origin")
-    problem.shape = arguments.broadcast(**{"f, triangles and between": problem.shape}, origin=centre.batch)
-    problem.size = math.prod(problem.shape)
-    values, largest = np.zeros((problem.size, (degree + 1) * (degree + 2) // 2)), 0.0
-    for cell in kernel.moments(problem, centre, degree, values, tolerance, threads):
-        x, y = centre.exact(problem.shape, cell)
-        quantities = region_of(problem.case(cell)).moments(degree, (x, y))
-        values[cell] = [exact.nearest(quantity, *tolerance)[0] for quantity in quantities]
-        largest = max(largest, np.abs(values[cell]).max())
-    warn_of_overflow(largest)
+    problem, centre = pose(f, cells, 1, between, triangles=triangles), arguments.points(origin, "origin")
+    problem.shape = arguments.broadcast(**{"f, cells and between": problem.shape}, origin=centre.batch)
+
+    def exactly(case: int) -> list[exact.Quantity]:
+        return exact_moments(problem, case, degree, centre.exact(problem.shape, case))
+
+    values = np.zeros((problem.size, (degree + 1) * (degree + 2) // 2), float if digits is None else object)
+    if digits is not None:
+        digits = arguments.integer(digits, "digits", 1, arguments.MAX_DIGITS)
+        for case in range(problem.size):
+            values[case] = [exact.enclose(quantity, digits) for quantity in exactly(case)]
+    else:
+        largest = 0.0
+        for case in kernel.moments(problem, centre, degree, values, tolerance, threads):
+            values[case] = [exact.nearest(quantity, *tolerance)[0] for quantity in exactly(case)]
+            largest = max(largest, np.abs(values[case]).max())
+        warn_of_overflow(largest)
     return values.reshape(*problem.shape, values.shape[1])
 
 
 @kernel.standard_arithmetic
-def explain(f: object, triangles: object, g: object = 1, *, between: object = (0, math.inf)) -> Explanation:
+def explain(
+    f: object, cells: object = None, g: object = 1, *, between: object = NOT_NEGATIVE, triangles: object = None
+) -> Explanation:
     """Integrate as `integrate` does, and tell how each value was settled.
 
     Returns
@@ -199,22 +225,27 @@ def explain(f: object, triangles: object, g: object = 1, *, between: object = (0
     >>> explain("x^2 + y^2 <= 1", [(0, 0), (2, 0), (0, 2)], "x - y").escalated  # zero by symmetry
     True
     """
-    problem = Problem(f, triangles, g, between)
+    problem = pose(f, cells, g, between, triangles=triangles)
     values, statuses = np.zeros(problem.size), np.zeros(problem.size, np.uint8)
-    cells = list(kernel.values(problem, values, statuses=statuses))
+    cases = list(kernel.values(problem, values, statuses=statuses))
     bits, reasons = np.where(statuses == kernel.Status.BY_FLOATS, 53, 106), np.zeros(problem.size, np.uint8)
-    for cell in cells:
-        values[cell], bits[cell] = exact.nearest(exact_integral(problem, cell))
-        in_doubt = statuses[cell] == kernel.Status.SIGN_IN_DOUBT
-        reasons[cell] = 1 if _has_other_than_floats(problem, cell) else 2 if in_doubt else 3
-    warn_of_overflow(np.abs(values[cells]).max(initial=0))
+    for case in cases:
+        values[case], bits[case] = exact.nearest(exact_integral(problem, case))
+        reasons[case] = _reason(problem, case, statuses[case])
+    warn_of_overflow(np.abs(values[cases]).max(initial=0))
+    np.put(values, *spoilt(problem, None))
     return Explanation(problem, *(_shaped(array, problem) for array in (values, reasons != 0, bits, reasons)))
 
 
-def _has_other_than_floats(problem: Problem, cell: int) -> bool:
-    """Whether a number of the cell is no float64. A row that all cells share does not count, but for the triangle."""
-    rows = (n for n in kernel.operands_of(problem) if n is problem.triangles or math.prod(n.batch) > 1)
-    return any(np.isnan(arguments.as_floats(np.array(n.exact(problem.shape, cell), object))).any() for n in rows)
+def _reason(problem: Problem, case: int, status: int) -> Reason:
+    if loading.extension is None:
+        return Reason.NO_KERNEL
+    # A row that all cases share may hold any numbers, but the vertices may not.
+    rows = [numbers.exact(problem.shape, case) for numbers in problem.operands() if math.prod(numbers.batch) > 1]
+    rows += [point for _, triangle in problem.cells._triangles(problem.cell_of(case)) for point in triangle]
+    if any(np.isnan(arguments.as_floats(np.array(row, object))).any() for row in rows):
+        return Reason.NOT_FLOATS
+    return Reason.SIGN_IN_DOUBT if status == kernel.Status.SIGN_IN_DOUBT else Reason.BALL_TOO_WIDE
 
 
 def _shaped(flat: np.ndarray[Any, Any], problem: Problem) -> Any:

@@ -1,8 +1,9 @@
 """Internal: the compiled kernel, which settles nearly every case in floats and hands over what it cannot prove."""
 
-from robustconic.kernel.calls import ElementForm, Status, Sum, element_matrices, moments, values
+from robustconic.kernel.calls import ElementForm, Status, Sum, element_matrices, moments, sharing_area, values
 from robustconic.kernel.loading import description, instruction_sets, standard_arithmetic, using
 from robustconic.kernel.packing import Floats, operands_of, slabs
+from robustconic.kernel.polygons import triangulate
 from robustconic.kernel.predicates import crossings, incircle_estimates, predicate, segment_crossings
 from robustconic.kernel.probes import ball_operation, balls, filter_estimates
 
@@ -23,8 +24,10 @@ __all__ = [
     "operands_of",
     "predicate",
     "segment_crossings",
+    "sharing_area",
     "slabs",
     "standard_arithmetic",
+    "triangulate",
     "using",
     "values",
 ]

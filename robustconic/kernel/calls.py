@@ -43,6 +43,11 @@ def values(
     balls: Floats | None = None,
 ) -> Iterator[int]:
     """The integrals, rounded."""
+    if statuses is not None and not _takes(problem):
+        statuses[:] = Status.SIGN_IN_DOUBT
+    if not _takes(problem):
+        yield from range(problem.size)
+        return
     for slab in slabs(problem.shape, operands_of(problem)):
         status = _blank(slab) if statuses is None else statuses[slab.cells]
         g, slab_balls = slab.product(problem.g), None if balls is None else balls[slab.cells]
@@ -56,6 +61,9 @@ def moments(
     problem: Problem, origin: Numbers, degree: int, out: Floats, tolerance: tuple[float, float], workers: int | None
 ) -> Iterator[int]:
     """The integrals of the monomials about `origin`, rounded."""
+    if not _takes(problem):
+        yield from range(problem.size)
+        return
     for slab in slabs(problem.shape, [origin, *operands_of(problem)]):
         status, regions = _blank(slab), slab.regions(problem)
         loading.extension.moments(
@@ -64,8 +72,16 @@ def moments(
         yield from _handed_over(slab, status)
 
 
+def sharing_area(problem: Problem, out: NDArray[np.bool_], workers: int | None) -> Iterator[int]:
+    """Whether each region and its cell have any area in common."""
+    yield from range(problem.size)
+
+
 def element_matrices(problem: Problem, form: ElementForm, out: Floats, workers: int | None) -> Iterator[int]:
     """The entries of `form`, each within its bound."""
+    if not _takes(problem):
+        yield from range(problem.size)
+        return
     for slab in slabs(problem.shape, operands_of(problem)):
         status = _blank(slab)
         loading.extension.element_matrices(
@@ -82,6 +98,9 @@ class Sum:
 
     def add_balls(self, problem: Problem, workers: int | None) -> Iterator[int]:
         """Add nearly all cells, to some 90 bits."""
+        if not _takes(problem):
+            yield from range(problem.size)
+            return
         for slab in slabs(problem.shape, operands_of(problem)):
             status, sums = _blank(slab), np.zeros((_blocks(slab), 3))
             g = slab.product(problem.g)
@@ -92,6 +111,9 @@ class Sum:
 
     def add_uncut(self, problem: Problem, workers: int | None) -> Iterator[int]:
         """Add the cells that are not cut, exactly."""
+        if not _takes(problem):
+            yield from range(problem.size)
+            return
         for slab in slabs(problem.shape, operands_of(problem)):
             status, words = _blank(slab), np.zeros((_blocks(slab), loading.extension.WORDS))
             g = slab.product(problem.g)
@@ -102,6 +124,10 @@ class Sum:
                     denominator *= common_denominator(factor.numbers.exact(factor.numbers.batch, 0))
             self.value += _exact_sum(words) / denominator
             yield from _handed_over(slab, status)
+
+
+def _takes(problem: Problem) -> bool:
+    return loading.extension is not None and problem.is_simple
 
 
 def _blank(slab: Slab) -> NDArray[np.uint8]:

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from robustconic._rounding import nearest_float
 from robustconic.arguments import Factor, Numbers, Problem, as_floats
 from robustconic.kernel import loading
+from robustconic.parsing.factors import expanded
 
 Floats: TypeAlias = NDArray[np.float64]
 Operand: TypeAlias = tuple[Floats, int, bool]
@@ -50,7 +51,7 @@ class Slab(NamedTuple):
         return operand
 
     def product(self, factors: Sequence[Factor]) -> list[Operand]:
-        return [self.exact(factor.numbers, factor.nodal) for factor in factors]
+        return [self.exact(factor.numbers, factor.nodal) for factor in map(expanded, factors)]
 
     def regions(self, problem: Problem) -> tuple[list[Operand], Operand, Operand, Operand]:
         bounds = self.exact(problem.lower), self.exact(problem.upper)

@@ -1,7 +1,7 @@
 """SymPy expressions as polynomials. SymPy is never imported: whoever passes an expression has loaded it."""
 
 import sys
-from typing import Any
+from typing import Any, Literal
 
 from gmpy2 import mpq
 
@@ -9,10 +9,11 @@ from robustconic.parsing import terms
 from robustconic.parsing.budget import Budget
 from robustconic.parsing.scalars import MAX_DIGITS, rational
 from robustconic.parsing.terms import Terms
-from robustconic.parsing.text import MAX_NESTING
+from robustconic.parsing.text import MAX_NESTING, Logic
 
 # A level of brackets holds a sum, a product and a power.
 _MAX_DEPTH = 3 * MAX_NESTING
+_OPERATORS: dict[str, Literal["and", "or", "not"]] = {"And": "and", "Or": "or", "Not": "not"}
 
 
 def is_symbolic(value: object) -> bool:
@@ -31,6 +32,17 @@ def from_sympy(expression: Any, *, inequality: bool = False) -> Terms:
         return _expand(expression.as_expr() if expression.is_Poly else expression, budget, 0)
     except ZeroDivisionError as error:
         raise ValueError(error) from None
+
+
+def logic_of(value: Any, name: str, depth: int = 0) -> Logic | None:
+    """The region of an And, Or or Not of inequalities, and None for anything else."""
+    operator = _OPERATORS.get(type(value).__name__) if is_symbolic(value) else None
+    if operator is None:
+        return None
+    if depth > MAX_NESTING:
+        raise ValueError(f"{name} has more than {MAX_NESTING} levels of nesting")
+    parts = (logic_of(part, name, depth + 1) or from_sympy(part, inequality=True) for part in value.args)
+    return Logic(operator, tuple(parts))
 
 
 def _expand(node: Any, budget: Budget, depth: int) -> Terms:

@@ -17,6 +17,8 @@ from robustconic.parsing.factors import Factor
 from robustconic.parsing.scalars import rational
 from robustconic.parsing.symbolic import from_sympy, is_symbolic
 from robustconic.parsing.terms import Terms
+from robustconic.polynomial.comparisons import Comparable
+from robustconic.regions import Region
 
 _NUMBERS = (numbers.Number, Decimal, np.bool_, np.ndarray)
 
@@ -29,7 +31,7 @@ def _operator(operation: Callable[[Terms, Terms], Terms]) -> Callable[[Polynomia
             operand = Polynomial(other)._terms
         else:
             return NotImplemented  # type: ignore[no-any-return]
-        return _from_terms(operation(self._terms, operand))
+        return from_terms(operation(self._terms, operand))
 
     return method
 
@@ -40,10 +42,11 @@ def _add(p: Terms, q: Terms, sign: int = 1) -> Terms:
     return total
 
 
-class Polynomial:
+class Polynomial(Comparable):
     """An immutable polynomial in x and y with rational coefficients, of degree 32 at most.
 
     The operators ``+ - * / **`` combine polynomials and real numbers exactly, and a call evaluates one exactly.
+    Comparisons make a `Region`, and so do ``&``, ``|`` and ``~``, under which p stands for p ≥ 0.
 
     Parameters
     ----------
@@ -67,18 +70,17 @@ class Polynomial:
     _terms: Terms
     _factor: Factor
 
-    # NumPy then leaves `scalar * polynomial` to this class, without rounding the scalar.
-    __array_ufunc__ = None
-
     def __new__(cls, value: object = 0) -> Polynomial:
         if isinstance(value, Polynomial):
             return value
+        if isinstance(value, (Region, Comparable)):
+            raise TypeError(f"a Polynomial's value must be text, a number or coefficients, not {type(value).__name__}")
         if is_expression(value):
             return from_expression(value, False)
         coefficients = factors.from_coefficients(value, "a Polynomial's value").numbers
         if coefficients.batch:
             raise ValueError(f"a Polynomial takes one row of coefficients, not shape {coefficients.array.shape}")
-        return _from_terms(terms.from_coefficients(coefficients.exact((), 0)))
+        return from_terms(terms.from_coefficients(coefficients.exact((), 0)))
 
     @property
     def degree(self) -> int:
@@ -133,6 +135,28 @@ class Polynomial:
     def __reduce__(self) -> tuple[Any, ...]:
         return Polynomial, (terms.to_coefficients(self._terms, self.degree),)
 
+    def __getattr__(self, name: str) -> Any:
+        """Work out the terms from the factor, or the factor from the terms, when first asked."""
+        if name == "_terms":
+            object.__setattr__(self, name, terms.from_coefficients(self._factor.exact((), 0)))
+        elif name == "_factor":
+            object.__setattr__(self, name, factors.from_exact(terms.to_coefficients(self._terms, self.degree)))
+        return object.__getattribute__(self, name)
+
+    def _factors(self) -> tuple[Factor, ...]:
+        return (self._factor,)
+
+    def _compare(self, other: object, sign: int) -> Region:
+        if isinstance(other, Comparable) and not isinstance(other, Polynomial):
+            return other._compare(self, -sign)
+        if isinstance(other, (list, tuple)) or getattr(other, "shape", ()) != ():
+            return super()._compare(other, sign)
+        if type(other) is int and other == 0 and sign > 0:
+            return self._region()
+        if not (isinstance(other, (Polynomial, *_NUMBERS)) or is_symbolic(other)):
+            raise TypeError(f"cannot compare a Polynomial with {type(other).__name__}")
+        return ((self - other) * sign)._region()
+
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError("a Polynomial is immutable")
 
@@ -140,12 +164,11 @@ class Polynomial:
         raise AttributeError("a Polynomial is immutable")
 
 
-def as_factor(polynomial: Polynomial) -> Factor:
-    """The polynomial as the engines take it, worked out once."""
-    if not hasattr(polynomial, "_factor"):
-        factor = factors.from_exact(terms.to_coefficients(polynomial._terms, polynomial.degree))
-        object.__setattr__(polynomial, "_factor", factor)
-    return polynomial._factor
+def from_factor(factor: Factor) -> Polynomial:
+    """One polynomial in x and y. Nobody may change the factor's array afterwards."""
+    polynomial = object.__new__(Polynomial)
+    object.__setattr__(polynomial, "_factor", factor)
+    return polynomial
 
 
 def is_expression(value: object) -> bool:
@@ -156,15 +179,15 @@ def from_expression(value: object, inequality: bool) -> Polynomial:
     """Text or a SymPy expression, which may be an inequality if `inequality` is set."""
     if isinstance(value, str):
         return _from_text(value, inequality)
-    return _from_terms(from_sympy(value, inequality=inequality))
+    return from_terms(from_sympy(value, inequality=inequality))
 
 
 @functools.lru_cache(maxsize=128)
 def _from_text(value: str, inequality: bool) -> Polynomial:
-    return _from_terms(text.parse(value, inequality=inequality))
+    return from_terms(text.parse(value, inequality=inequality))
 
 
-def _from_terms(value: Terms) -> Polynomial:
+def from_terms(value: Terms) -> Polynomial:
     polynomial = object.__new__(Polynomial)
     object.__setattr__(polynomial, "_terms", value)
     return polynomial

@@ -1,18 +1,34 @@
-"""Polynomials that differ from triangle to triangle: nodal values, and products."""
+"""Polynomials that differ from cell to cell, and the reading of a polynomial in any form."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from robustconic.parsing import factors, terms
-from robustconic.parsing.arrays import broadcast, real_array
-from robustconic.parsing.factors import Factor
+from robustconic.parsing import factors, rows, terms
+from robustconic.parsing.arrays import Numbers, broadcast, real_array
+from robustconic.parsing.factors import Factor, common_batch
+from robustconic.parsing.forms import Form
 from robustconic.parsing.scanning import Array
-from robustconic.polynomial.algebra import Polynomial, as_factor, from_expression, is_expression
+from robustconic.polynomial import batches
+from robustconic.polynomial.algebra import Polynomial, from_expression, is_expression
+from robustconic.polynomial.batches import PolynomialBatch
+from robustconic.polynomial.comparisons import Comparable
+from robustconic.polynomial.weights import PerCell
+from robustconic.regions import Region
 
 
-class Nodal:
+class _Field(Comparable):
+    """A polynomial whose arrays belong to the caller."""
+
+    __slots__ = ()
+
+    def _factors(self) -> tuple[Factor, ...]:
+        return tuple(f._replace(numbers=rows.frozen(f.numbers)) for f in read_factors(self, "f", 2, inequality=True))
+
+
+class Nodal(_Field):
     """A linear or quadratic polynomial on each triangle, given by its values at the Lagrange nodes.
 
     Parameters
@@ -43,25 +59,39 @@ class Nodal:
         return Nodal, (self._values,)
 
 
-class Product:
+class PointField(_Field):
+    """Values at the points of a mesh whose cells are not all triangles. `Mesh.field` makes one."""
+
+    __slots__ = ("degree", "values")
+
+    def __init__(self, values: Array, degree: int) -> None:
+        self.values, self.degree = values, degree
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return PointField, (self.values, self.degree)
+
+
+class Product(_Field):
     """The exact product of polynomials in any of their forms. `product` makes one."""
 
     __slots__ = ("_parts",)
-    _parts: tuple[Polynomial | Nodal | Array, ...]
+    _parts: tuple[object, ...]
 
     def __init__(self, *polynomials: object) -> None:
         fixed: list[Polynomial] = []
-        varying: list[Nodal | Array] = []
-        batches = {}
+        varying: list[object] = []
+        shapes = {}
         degree = 0
         for position, polynomial in enumerate(polynomials):
             name = f"factor {position} of the product"
             found = read_factors(polynomial, name)
-            batches[name] = common_batch(found)
+            shapes[name] = common_batch(found)
             degree += sum(factor.degree for factor in found)
             for part in polynomial._parts if isinstance(polynomial, Product) else (polynomial,):
-                if isinstance(part, Nodal):
+                if isinstance(part, (Nodal, PointField, PerCell, PolynomialBatch)):
                     varying.append(part)
+                elif holds(part, _is_polynomial):
+                    varying.append(from_factors(found))
                 elif isinstance(part, Polynomial) or is_expression(part):
                     fixed.append(Polynomial(part))
                 elif (array := real_array(part, name)).ndim > 1:
@@ -69,7 +99,7 @@ class Product:
                 else:
                     fixed.append(Polynomial(array))
         _check_degree(degree, "the product", terms.MAX_DEGREE)
-        broadcast(**batches)
+        broadcast(**shapes)
         common = math.prod(fixed, start=Polynomial(1))
         self._parts = (*varying,) if varying and common == 1 else (common, *varying)
 
@@ -85,7 +115,7 @@ def product(*polynomials: object) -> Product:
 
     Parameters
     ----------
-    *polynomials : Polynomial, text, number, coefficient array, Nodal or product
+    *polynomials : Polynomial, text, number, coefficient array, batch, Nodal, PerCell or product
         Their batch axes broadcast, and their degrees add up to 32 at most. Numeric arrays are not copied.
 
     Examples
@@ -104,31 +134,79 @@ def read_factors(
     The arrays of a Nodal or a Product are validated again, as the caller may have changed them since.
     """
     found: tuple[Factor, ...]
-    if isinstance(value, Polynomial):
-        found = (as_factor(value),)
+    if isinstance(value, (Polynomial, PolynomialBatch)):
+        found = value._factors()
     elif isinstance(value, Nodal):
         found = (factors.from_nodal(value.values, name),)
+    elif isinstance(value, PointField):
+        found = (Factor(Numbers(value.values, 1), Form.POINTS, value.degree),)
+    elif isinstance(value, PerCell):
+        found = value._factors()
     elif isinstance(value, Product):
-        found = tuple(read_factors(part, name)[0] for part in value._parts)
+        found = tuple(factors.expanded(factor) for part in value._parts for factor in read_factors(part, name))
     elif is_expression(value):
         try:
-            found = (as_factor(from_expression(value, inequality)),)
+            found = from_expression(value, inequality)._factors()
         except ValueError as error:
             raise ValueError(f"{name}: {error}") from None
-    elif value is None or callable(value):
+    elif holds(value, _is_polynomial):
+        found = (_stack(value, name, max_degree, inequality),)
+    elif value is None or callable(value) or isinstance(value, Region):
+        hint = ": quadrature gives a rule for any other function" if callable(value) and not inequality else ""
         raise TypeError(
-            f"{name} must be a Polynomial, text, coefficients, Nodal or a product, not {type(value).__name__}"
+            f"{name} must be a Polynomial, text, coefficients, Nodal or a product, not {type(value).__name__}{hint}"
         )
     else:
         return (factors.from_coefficients(value, name, max_degree),)
+    if inequality and any(factor.form == Form.PER_CELL for factor in found):
+        raise TypeError(f"{name} cannot be a PerCell, which is an integrand")
     _check_degree(sum(factor.degree for factor in found), name, max_degree)
     return found
 
 
-def common_batch(found: tuple[Factor, ...]) -> tuple[int, ...]:
-    """The batch shape of a product of factors."""
-    batches = {factor.numbers.batch for factor in found}
-    return batches.pop() if len(batches) == 1 else np.broadcast_shapes(*batches)
+def from_factors(found: tuple[Factor, ...]) -> Any:
+    """The inverse of `read_factors`, for the factors of a curve."""
+    if len(found) > 1:
+        parts = Product(*(from_factors((factor,)) for factor in found))
+        return parts._parts[0] if len(parts._parts) == 1 else parts
+    numbers, form, degree = found[0]
+    if form == Form.POINTS:
+        return PointField(numbers.array, degree)
+    return Nodal(numbers.array) if form == Form.NODAL else batches.one_or_many(found[0])
+
+
+def holds(value: Any, test: Callable[[object], bool], depth: int = 0) -> bool:
+    """Whether `value` is a list or an object array with a member, at any depth, that passes the test.
+
+    A list of numbers is told by its first entry, so that a large one costs nothing.
+    """
+    if not (isinstance(value, (list, tuple)) or (type(value) is np.ndarray and value.dtype == object and value.ndim)):
+        return False
+    first = value
+    while (
+        isinstance(first, (list, tuple, np.ndarray))
+        and getattr(first, "shape", None) != ()
+        and len(first)
+        and depth < 64
+    ):
+        first, depth = first[0], depth + 1
+    if not (isinstance(first, Region) or _is_polynomial(first)):
+        return False
+    return any(test(member) or holds(member, test) for member in value)
+
+
+def _is_polynomial(value: object) -> bool:
+    return isinstance(value, (Comparable, str))
+
+
+def _stack(members: Any, name: str, max_degree: int, inequality: bool) -> Factor:
+    found = [read_factors(m, f"{name}[{k}]", max_degree, inequality=inequality) for k, m in enumerate(members)]
+    for k, member in enumerate(found):
+        if len(member) > 1 or member[0].nodal or member[0].form == Form.PER_CELL:
+            raise TypeError(f"{name}[{k}] must be a polynomial in x and y to stand in a list, as the first is")
+        if member[0].numbers.batch != found[0][0].numbers.batch:
+            raise ValueError(f"{name}[{k}] must have the shape of the first: {name} is ragged")
+    return batches.stack([factor for (factor,) in found])
 
 
 def _check_degree(degree: int, name: str, max_degree: int) -> None:

@@ -1,45 +1,50 @@
-"""Conics from their usual descriptions."""
+"""Conics, rectangles and convex polygons from their usual descriptions."""
 
 import gmpy2
+import numpy as np
 from gmpy2 import mpq
 
-from robustconic.parsing.arrays import points
+from robustconic.parsing import rows
+from robustconic.parsing.arrays import Numbers, broadcast, points, real_array
+from robustconic.parsing.factors import Factor
+from robustconic.parsing.forms import Form
 from robustconic.parsing.scalars import rational
-from robustconic.polynomial.algebra import Polynomial, x, y
+from robustconic.parsing.scanning import Array, entry_name, first_failure, is_zero, unravel
+from robustconic.polynomial.algebra import Polynomial
+from robustconic.polynomial.batches import PolynomialBatch, one_or_many
+from robustconic.polynomial.comparisons import curve
+from robustconic.regions import Region
+from robustconic.regions.region import check_count, conjunction, of_curve
 
 
-def circle(center: object, r: object) -> Polynomial:
+def circle(center: object, r: object) -> Polynomial | PolynomialBatch:
     """The polynomial r² − |point − center|², which is positive inside the circle.
 
     Parameters
     ----------
-    center : pair of numbers
-    r : number
-        The radius, not negative.
+    center : array_like, shape (..., 2)
+    r : number or array
+        The radius, not negative. With arrays, which broadcast, the result is a `PolynomialBatch`.
 
     Examples
     --------
     >>> circle((1, 0), 2)
     Polynomial('3 + 2*x - x^2 - y^2')
     """
-    dx, dy = _offsets(center)
-    radius = rational(r, "r")
-    if radius < 0:
-        raise ValueError("the radius r must not be negative")
-    return Polynomial(radius**2) - dx**2 - dy**2
+    return one_or_many(_shape(Form.CIRCLE, center, r=_length(r, "r", "the radius r")))
 
 
-def ellipse(center: object, a: object, b: object, angle: object = 0) -> Polynomial:
+def ellipse(center: object, a: object, b: object, angle: object = 0) -> Polynomial | PolynomialBatch:
     """The polynomial 1 − (u/a)² − (v/b)² in coordinates u and v along the axes, which is positive inside the ellipse.
 
     Parameters
     ----------
-    center : pair of numbers
-    a, b : number
+    center : array_like, shape (..., 2)
+    a, b : number or array
         The semi-axes, positive. They are exact at any angle, so the area is exactly πab.
-    angle : number
+    angle : number or array
         From the x axis to the axis `a`, counter-clockwise in radians. The axis points along (cos, sin), each of them
-        correctly rounded to 53 bits.
+        correctly rounded to 53 bits. With arrays, which broadcast, the result is a `PolynomialBatch`.
 
     Examples
     --------
@@ -48,13 +53,65 @@ def ellipse(center: object, a: object, b: object, angle: object = 0) -> Polynomi
     >>> ellipse((0, 0), 1, 1, angle=0.7) == circle((0, 0), 1)
     True
     """
-    dx, dy = _offsets(center)
-    along, across = _semi_axis(a, "a"), _semi_axis(b, "b")
-    cos, sin = _direction(rational(angle, "angle"))
-    u, v = dx * cos + dy * sin, dy * cos - dx * sin
-    # u and v are an exact rotation stretched by √(cos² + sin²), which the division undoes.
-    stretched: Polynomial = (u / along) ** 2 + (v / across) ** 2
-    return Polynomial(1) - stretched / Polynomial(cos**2 + sin**2)
+    along, across = (_length(value, n, f"the semi-axis {n}", positive=True) for value, n in ((a, "a"), (b, "b")))
+    return one_or_many(_shape(Form.ELLIPSE, center, *_direction(angle), a=along, b=across))
+
+
+def rectangle(center: object, width: object, height: object, angle: object = 0) -> Region:
+    """The region inside a rectangle. Its two curves are its pairs of opposite sides.
+
+    Parameters
+    ----------
+    center : array_like, shape (..., 2)
+    width, height : number or array
+        Not negative. They are exact at any angle.
+    angle : number or array
+        From the x axis to the width, as for `ellipse`. Arrays broadcast, and give a batch.
+
+    Examples
+    --------
+    >>> from robustconic import integrate
+    >>> integrate(rectangle((0, 0), 3, 2, angle=0.7))
+    6.0
+    """
+    cos, sin = _direction(angle)
+    along, across = _length(width, "width", "width"), _length(height, "height", "height")
+    broadcast(width=along.shape, height=across.shape)
+    strips = (
+        _shape(Form.STRIP, center, cos, sin, width=along),
+        _shape(Form.STRIP, center, np.asarray(-sin), cos, height=across),
+    )
+    return conjunction([of_curve(curve((strip,))) for strip in strips])
+
+
+def polygon(vertices: object) -> Region:
+    """The region inside a convex polygon. Curve i is the line from vertex i to the next.
+
+    Parameters
+    ----------
+    vertices : array_like, shape (..., k, 2)
+        In either orientation. Repeated and collinear vertices are fine. Leading axes make a batch.
+
+    Examples
+    --------
+    >>> from robustconic import circle, integrate
+    >>> integrate(circle((0, 0), 1) & polygon([(0, 0), (2, 0), (2, 2), (0, 2)]))
+    0.7853981633974483
+    """
+    array = real_array(vertices, "vertices")
+    if array.ndim < 2 or array.shape[-1] != 2 or array.shape[-2] < 3:
+        raise ValueError(f"vertices must have shape (..., k, 2) with k ≥ 3, not {array.shape}")
+    check_count(array.shape[-2])
+    ends = np.concatenate([array, np.roll(array, -1, axis=-2)], axis=-1)
+    corners = rows.as_rationals(array).reshape(-1, *array.shape[-2:])
+    turns = np.zeros(array.shape[:-2], int)
+    for index, ring in enumerate(corners.tolist()):
+        turns.flat[index] = _turn(ring, entry_name("vertices", unravel(index, turns.shape)))
+    ends = np.where(turns[..., None, None] < 0, np.roll(ends, 2, axis=-1), ends)
+    sides = [curve((Factor(Numbers(ends[..., k, :], 1), Form.SIDE, 1),)) for k in range(array.shape[-2])]
+    if not turns.all():  # a polygon without area may have no side at all
+        sides.append(curve((Factor(Numbers(np.where(turns, 1.0, -1.0)[..., None], 1), Form.COEFFICIENTS, 0),)))
+    return conjunction([of_curve(side) for side in sides])
 
 
 def conic(A: object, B: object, C: object, D: object, E: object, F: object) -> Polynomial:
@@ -72,24 +129,54 @@ def conic(A: object, B: object, C: object, D: object, E: object, F: object) -> P
     return Polynomial([rational(value, name) for value, name in zip((F, D, E, A, B, C), "FDEABC", strict=True)])
 
 
-def _offsets(center: object) -> tuple[Polynomial, Polynomial]:
-    point = points(center, "center")
-    if point.batch:
-        raise ValueError(f"center must be one point, not shape {point.array.shape}: give a batch as coefficients")
-    center_x, center_y = point.exact((), 0)
-    return x - center_x, y - center_y
+def _shape(form: Form, center: object, *direction: Array, **lengths: Array) -> Factor:
+    centre = points(center, "center")
+    shapes = {name: length.shape for name, length in lengths.items()}
+    broadcast(center=centre.batch, **shapes, angle=direction[0].shape if direction else ())
+    row = rows.stacked([centre.array[..., 0], centre.array[..., 1], *lengths.values(), *direction])
+    return Factor(Numbers(row, 1), form, 2)
 
 
-def _semi_axis(value: object, name: str) -> mpq:
-    length = rational(value, name)
-    if length <= 0:
-        raise ValueError(f"the semi-axis {name} must be positive")
-    return length
+def _length(value: object, name: str, title: str, *, positive: bool = False) -> Array:
+    array = real_array(value, name)
+
+    def passes(part: Array) -> Array:
+        # By the bits, which flush-to-zero cannot hide.
+        negative = np.signbit(part) if part.dtype.kind == "f" else np.asarray(part < 0)
+        return np.where(is_zero(part), not positive, ~negative)
+
+    if (index := first_failure(array, passes)) is not None:
+        raise ValueError(f"{entry_name(title, index)} must {'be positive' if positive else 'not be negative'}")
+    return array
 
 
-def _direction(angle: mpq) -> tuple[mpq, mpq]:
+def _direction(angle: object) -> tuple[Array, Array]:
     """Cosine and sine from MPFR, whose correct rounding is the same on every machine and in every FPU mode."""
+    angles = real_array(angle, "angle")
+    if is_zero(angles).all():
+        return np.ones(angles.shape), np.zeros(angles.shape)
     with gmpy2.context(precision=53):
         # Enough bits to hold a binary angle exactly, and any other to well below its sine's last place.
-        sin, cos = gmpy2.sin_cos(gmpy2.mpfr(angle, angle.numerator.bit_length() + 128))
-        return mpq(cos), mpq(sin)
+        exact = (gmpy2.mpfr(a, a.numerator.bit_length() + 128) for a in rows.as_rationals(angles).flat)
+        pairs = np.array([tuple(map(mpq, gmpy2.sin_cos(a))) for a in exact], object)
+    return pairs[:, 1].reshape(angles.shape), pairs[:, 0].reshape(angles.shape)
+
+
+def _turn(ring: list[list[mpq]], name: str) -> int:
+    """+1 for a convex polygon that runs counter-clockwise, −1 for a clockwise one, and 0 for one on a line."""
+    kept = [k for k in range(len(ring)) if ring[k] != ring[k - 1]]
+    turns, reversals = {}, []
+    for position, k in enumerate(kept):
+        a, b, c = ring[kept[position - 1]], ring[k], ring[kept[(position + 1) % len(kept)]]
+        turns[k] = int(gmpy2.sign((b[0] - a[0]) * (c[1] - b[1]) - (b[1] - a[1]) * (c[0] - b[0])))
+        if (a < b) != (b < c):
+            reversals.append(k)
+    sense = turns[min(kept, key=ring.__getitem__)] if kept else 0  # the least vertex is convex in any simple polygon
+    if any(turns.values()):
+        wrong = [k for k in kept if turns[k] * sense < 0] + [k for k in reversals if not turns[k]] + reversals[2:]
+        if wrong:
+            raise ValueError(
+                f"{name} must make a convex polygon, but vertex {wrong[0]} turns the wrong way or too far: "
+                "give any other polygon as cells, or as a union of convex ones"
+            )
+    return sense

@@ -83,7 +83,7 @@ def interface_quadrature(
     """
     problem, levels = Problem(f, triangles, 1, (0, math.inf)), arguments.scalars(level, "level")
     problem.shape = arguments.broadcast(**{"f and triangles": problem.shape}, level=levels.batch)
-    problem.lower, problem.size = levels, math.prod(problem.shape)
+    problem.band = arguments.Band(problem.f, levels, problem.upper)
     (points, reference_points, weights, normals), offsets = _build(problem, degree, workers, True, False)
     return InterfaceRule(points, reference_points, weights, offsets, problem.shape, normals)
 

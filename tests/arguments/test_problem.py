@@ -71,7 +71,7 @@ def test_cached_coefficients_cannot_be_written():
         ({"g": "x <= 1"}, ValueError, "g: unexpected inequality at position 2"),
         ({"g": np.ones(595)}, ValueError, "g must have degree 32 at most"),
         ({"g": math.nan}, ValueError, "g must be a number, not NaN"),
-        ({"triangles": np.zeros((3, 3))}, ValueError, "triangles must have shape"),
+        ({"cells": np.zeros((3, 3))}, ValueError, "triangles must have shape"),
         ({"g": np.ones((2, 1)), "between": ([0, 0, 0], 1)}, ValueError, r"g \(2,\), between\[0\] \(3,\)"),
         ({"between": 1}, TypeError, "between must be a pair"),
         ({"between": (0, 1, 2)}, ValueError, "between must be a pair"),
@@ -83,7 +83,7 @@ def test_cached_coefficients_cannot_be_written():
 )
 def test_bad_arguments_are_named(changes, error, message):
     with pytest.raises(error, match=message):
-        Problem(**{"f": x, "triangles": TRIANGLE, "g": 1, "between": DEFAULT} | changes)
+        Problem(**{"f": x, "cells": TRIANGLE, "g": 1, "between": DEFAULT} | changes)
 
 
 @pytest.mark.parametrize(

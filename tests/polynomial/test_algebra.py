@@ -55,7 +55,7 @@ def test_numpy_integers_on_the_left_are_not_rounded():
         (lambda: x + np.ones(3), TypeError),
         (lambda: x + "y", TypeError),
         (lambda: x * 1j, TypeError),
-        (lambda: x <= 1, TypeError),
+        (lambda: x <= "y", TypeError),
         (lambda: x * np.nan, ValueError),
         (lambda: 1 / x, ValueError),
         (lambda: x**-1, ValueError),

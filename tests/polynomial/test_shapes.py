@@ -52,7 +52,6 @@ def test_an_ellipse_depends_on_no_mode_or_context(mode, angle):
     [
         (lambda: circle((0, 0), -1), "radius"),
         (lambda: circle((0, 0, 0), 1), "center"),
-        (lambda: circle([(0, 0), (1, 1)], 1), "one point"),
         (lambda: ellipse((0, 0), 1, 0), "semi-axis b"),
         (lambda: ellipse((0, 0), 1, 1, float("inf")), "angle"),
         (lambda: conic(1, 0, 1, float("nan"), 0, 0), "D must"),

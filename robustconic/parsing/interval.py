@@ -9,6 +9,7 @@ from robustconic.parsing.arrays import Numbers, broadcast, real_array
 from robustconic.parsing.scalars import extended
 from robustconic.parsing.scanning import Array, Index, as_floats, blocks, compact, entry_name, unravel
 
+NOT_NEGATIVE = (0, math.inf)
 _NOT_NEGATIVE = (Numbers(np.broadcast_to(0.0, ()), 0), Numbers(np.broadcast_to(math.inf, ()), 0))
 
 

@@ -1,0 +1,175 @@
+"""Curves as branches y(t) over an axis t, and the places where branches begin, end or meet.
+
+With t = x − shear·y for a suitable whole number, no line or asymptote is parallel to the y axis. So a line is one
+branch, and a conic is two or none over each t.
+"""
+
+from collections.abc import Iterable, Iterator
+from functools import cmp_to_key
+from itertools import combinations, count, pairwise
+from typing import NamedTuple
+
+from flint import arb, ctx, fmpq_poly
+from gmpy2 import mpq
+
+from robustconic.exact.arithmetic import RATIONALS, as_mpq, ball, ends, working_precision
+from robustconic.exact.conic import Coefficients, Conic
+from robustconic.exact.lines import linear_factors
+from robustconic.exact.surd import Real, Surd, sign, sqrt
+from robustconic.kinds import ConicKind
+
+_ZERO = mpq(0)
+_CHANGE_SIGN = (ConicKind.LINE, ConicKind.CROSSING_LINES, ConicKind.PARALLEL_LINES)
+
+
+def irreducible_factors(f: Coefficients) -> tuple[int, list[tuple[mpq, ...]]]:
+    """Return a sign and the factors over ℚ across which f changes sign. Their product has f's sign off its zeros.
+
+    Each factor is scaled so that its last coefficient that is not zero is 1. The zero polynomial counts as positive.
+    """
+    conic = Conic(f)
+    if conic.kind() in (ConicKind.ELLIPSE, ConicKind.PARABOLA, ConicKind.HYPERBOLA):
+        leading, factors = 1, [tuple(f)]
+    elif conic.kind() not in _CHANGE_SIGN:
+        return sign(f[0] + f[3] + f[5]) or 1, []  # the matrix is semidefinite, so its trace has its sign
+    else:
+        leading, lines = linear_factors(conic)
+        factors = [(one, x, y, _ZERO, _ZERO, _ZERO) for x, y, one in lines]
+        if any(isinstance(term, Surd) for factor in factors for term in factor):
+            leading, factors = 1, [tuple(f)]
+    scales = [next(filter(None, reversed(factor))) for factor in factors]
+    for scale in scales:
+        leading *= sign(scale)
+    return leading, [tuple(term / scale for term in factor) for factor, scale in zip(factors, scales, strict=True)]
+
+
+def shears(factors: Iterable[Coefficients]) -> Iterator[int]:
+    """Yield the shears for which no factor has a vertical line or asymptote, the least first."""
+    factors = list(factors)
+    for size in count():
+        for shear in {size, -size}:
+            if all(_leading(f, shear) for f in factors):
+                yield shear
+
+
+def _leading(f: Coefficients, shear: int) -> mpq:
+    return (f[3] * shear + f[4]) * shear + f[5] if any(f[3:]) else f[1] * shear + f[2]
+
+
+class Graph:
+    """An irreducible curve as y = middle(t) ± √spread(t). A line has no spread. `top` is f's sign above it all."""
+
+    def __init__(self, f: Coefficients, shear: int) -> None:
+        self.f, leading = f, _leading(f, shear)
+        self.top = sign(leading)
+        self.spread: fmpq_poly | None = None
+        if any(f[3:]):
+            self.middle = _poly(f[1] * shear + f[2], 2 * f[3] * shear + f[4]) / RATIONALS.number(-2 * leading)
+            self.spread = self.middle**2 - _poly(f[0], f[1], f[3]) / RATIONALS.number(leading)
+        else:
+            self.middle = _poly(f[0], f[1]) / RATIONALS.number(-leading)
+
+    def heights(self, t: mpq) -> dict[int, Real]:
+        """Return y on each branch over t: 0 names a line's, and −1 and +1 a conic's lower and upper."""
+        middle = as_mpq(self.middle(RATIONALS.number(t)))
+        if self.spread is None:
+            return {0: middle}
+        spread = as_mpq(self.spread(RATIONALS.number(t)))
+        return {side: middle + side * sqrt(spread) for side in (-1, 1)} if spread > 0 else {}
+
+    def own_stops(self) -> list[fmpq_poly]:
+        """Return polynomials that vanish where the branches meet, and halfway between for an ellipse."""
+        if self.spread is None:
+            return []
+        return [self.spread, self.spread.derivative()] if self.spread[2] < 0 else [self.spread]
+
+    def resultant(self, other: "Graph") -> fmpq_poly:
+        """Return a polynomial that vanishes wherever the two meet."""
+        gap = self.middle - other.middle
+        if self.spread is None or other.spread is None:
+            spread = other.spread if self.spread is None else self.spread
+            return gap if spread is None else gap**2 - spread
+        return (gap**2 - self.spread - other.spread) ** 2 - 4 * self.spread * other.spread
+
+
+def _poly(*coefficients: mpq) -> fmpq_poly:
+    return fmpq_poly([RATIONALS.number(value) for value in coefficients])
+
+
+def compare(a: Real, b: Real) -> int:
+    """Return the sign of a − b, for numbers of any two fields ℚ(√d)."""
+    if not (isinstance(a, Surd) and isinstance(b, Surd)):
+        return sign(a - b)
+    left, right = a - b.a, sign(b.b)  # against b.b·√b.d
+    return sign(left) or -right if sign(left) != right else right * sign(left * left - b.b * b.b * b.d)
+
+
+class Root:
+    """Real root number `index`, counted upwards, of a monic irreducible polynomial."""
+
+    __slots__ = ("_known", "exact", "index", "polynomial")
+
+    def __init__(self, polynomial: fmpq_poly, index: int) -> None:
+        self.polynomial, self.index = polynomial, index
+        self.exact: Real | None = None
+        self._known = 0, arb(0)
+        if polynomial.degree() == 1:
+            self.exact = -as_mpq(polynomial[0])
+        elif polynomial.degree() == 2:
+            half = as_mpq(polynomial[1]) / 2
+            self.exact = (2 * index - 1) * sqrt(half * half - as_mpq(polynomial[0])) - half
+
+    def ball(self) -> arb:
+        """Return a ball about it at the working precision."""
+        if self._known[0] != ctx.prec:
+            self._known = ctx.prec, _real_roots(self.polynomial)[self.index] if self.exact is None else ball(self.exact)
+        return self._known[1]
+
+    def annuls(self, polynomial: fmpq_poly) -> bool:
+        return bool(polynomial % self.polynomial == 0)
+
+
+def _real_roots(polynomial: fmpq_poly) -> list[arb]:
+    """FLINT isolates the real roots, lists them in order, and gives them an imaginary part that is exactly zero."""
+    return [root.real for root, _ in polynomial.numer().complex_roots() if root.imag.is_zero()]
+
+
+class Stop(NamedTuple):
+    """A root, and rational bounds on it that hold no other."""
+
+    root: Root
+    low: mpq
+    high: mpq
+
+
+def stops(graphs: list[Graph]) -> list[Stop]:
+    """Return, in order, every t at which branches may begin, end or meet, and the middles of ellipses."""
+    polynomials = [p for graph in graphs for p in graph.own_stops()]
+    polynomials += [one.resultant(other) for one, other in combinations(graphs, 2)]
+    monic = (factor / factor[factor.degree()] for p in polynomials if p.degree() > 0 for factor, _ in p.factor()[1])
+    factors = {tuple(factor.coeffs()): factor for factor in monic}
+    with working_precision(64):
+        roots = [Root(factor, index) for factor in factors.values() for index in range(_count_real_roots(factor))]
+    for bits in (64 << doublings for doublings in count()):  # the roots are distinct, so they come apart
+        with working_precision(bits):
+            found = sorted((Stop(root, *ends(root.ball())) for root in roots), key=lambda stop: stop.low)
+        if all(left.high < right.low for left, right in pairwise(found)):
+            break
+    return found
+
+
+def _count_real_roots(factor: fmpq_poly) -> int:
+    if factor.degree() == 2:
+        return 2 if factor[1] ** 2 > 4 * factor[0] else 0
+    return 1 if factor.degree() == 1 else len(_real_roots(factor))
+
+
+class Branch(NamedTuple):
+    graph: int
+    side: int
+
+
+def branches_over(graphs: list[Graph], t: mpq) -> list[Branch]:
+    """Return the branches over a t that is no stop, from the bottom up."""
+    heights = {Branch(k, side): y for k, graph in enumerate(graphs) for side, y in graph.heights(t).items()}
+    return sorted(heights, key=lambda branch: cmp_to_key(compare)(heights[branch]))

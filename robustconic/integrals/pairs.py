@@ -1,0 +1,111 @@
+"""Every shape of a batch against every cell."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from robustconic import exact, kernel
+from robustconic._escalation import read_workers
+from robustconic._posing import read_tiles
+from robustconic.arguments import Problem, common_batch, polynomial
+from robustconic.cells.tiles import Indices
+from robustconic.integrals import totals
+from robustconic.integrals.rounding import rounded, sharing_area
+from robustconic.integrals.spoiling import spoilt
+from robustconic.kernel import Floats
+from robustconic.parsing.interval import NOT_NEGATIVE
+from robustconic.polynomial.inequalities import any_region
+
+
+class Overlaps(NamedTuple):
+    """The pairs of a shape and a cell that share area, sorted by shape and then by cell.
+
+    Attributes
+    ----------
+    shapes, cells : ndarray of int64
+        Flat positions in the two batches.
+    values : ndarray of float64
+        Each pair's integral, correctly rounded.
+    """
+
+    shapes: Indices
+    cells: Indices
+    values: Floats
+
+
+@kernel.standard_arithmetic
+def overlaps(shapes: object, cells: object, g: object = 1, *, total: bool = False, workers: int | None = None) -> Any:
+    """Integrate g over the overlap of every shape with every cell. The cost follows the pairs that are near each other.
+
+    Parameters
+    ----------
+    shapes : a batch or a list of polynomials or regions
+    cells
+        As for `integrate`.
+    g : polynomial of degree at most 32
+        It broadcasts to the cells' shape, so `PerCell` gives an image.
+    total : bool
+        Return each shape's sum over the cells, rounded once.
+    workers : int, optional
+        As for `integrate`.
+
+    Returns
+    -------
+    Overlaps, or with `total` an array in the shape of the batch of shapes
+
+    Examples
+    --------
+    >>> import robustconic as rc
+    >>> discs, pixels = rc.circle([(0, 0), (1.5, 1)], 0.5), rc.Grid.pixels((2, 3))
+    >>> overlaps(discs, pixels)
+    Overlaps(shapes=array([0, 1, 1]), cells=array([0, 4, 5]), values=array([0.78539816, 0.39269908, 0.39269908]))
+    >>> overlaps(discs, pixels, rc.PerCell([[4, 0, 0], [0, 2, 6]]), total=True)
+    array([3.14159265, 3.14159265])
+    """
+    region, tiles, threads = any_region(shapes, "shapes"), read_tiles(cells), read_workers(workers)
+    alone = Problem(region, np.zeros((3, 2)), 1, NOT_NEGATIVE)
+    if alone.is_nodal():
+        raise ValueError("shapes must be given in x and y: Nodal values belong to one cell each")
+    on_cells = Problem(1, tiles, g, NOT_NEGATIVE)
+    if on_cells.shape != tiles.shape:
+        own = common_batch(polynomial(g, "g"))
+        raise ValueError(f"g must broadcast to the shape {tiles.shape} of the cells, not have the shape {own}")
+    all_pairs = alone.with_axes(len(tiles.shape)).of(on_cells.given_g).on(tiles, region.shape + tiles.shape)
+    if total:
+        sums = _totals(alone, all_pairs, threads)
+        return sums.reshape(region.shape) if region.shape else sums.item()
+    found = [Overlaps(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0))]
+    for near in _near_pairs(alone, all_pairs):
+        shared = near[sharing_area(all_pairs.take(near), threads)]
+        pairs = all_pairs.take(shared)
+        values = rounded(pairs, workers=threads)
+        np.put(values, *spoilt(pairs, threads))
+        found.append(Overlaps(*np.divmod(shared, math.prod(tiles.shape)), values))
+    return Overlaps(*map(np.concatenate, zip(*found, strict=True)))
+
+
+def _totals(alone: Problem, all_pairs: Problem, workers: int | None) -> Floats:
+    sums, count = np.zeros(alone.size), math.prod(all_pairs.cells.shape)
+    for near in _near_pairs(alone, all_pairs):
+        owners, pairs = near // count, all_pairs.take(near)
+        starts = np.flatnonzero(np.diff(owners, prepend=-1, append=-1))
+        sums[owners[starts[:-1]]] = totals.nearest_totals(pairs, starts, workers)
+        cases, values = spoilt(pairs, workers)
+        with np.errstate(invalid="ignore"):
+            np.add.at(sums, owners[cases], values)
+    return sums
+
+
+def _near_pairs(alone: Problem, all_pairs: Problem) -> Iterator[Indices]:
+    """The flat positions of all pairs that may share area, in order, some whole shapes at a time."""
+    if not all_pairs.size:
+        return
+    if kernel.loading.extension is not None and hasattr(kernel, "near_pairs"):
+        yield from kernel.near_pairs(alone, all_pairs.cells)
+        return
+    count = math.prod(all_pairs.cells.shape)
+    for shape in range(alone.size):
+        box = exact.extent(alone.exact_curves(shape), alone.formula)
+        yield shape * count + (np.arange(count) if box is None else all_pairs.cells._near(*box))

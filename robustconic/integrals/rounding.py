@@ -1,0 +1,29 @@
+"""Each case of a problem through the kernel, and through the exact engine if the kernel hands it over."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from robustconic import exact, kernel
+from robustconic._escalation import exact_integral, shares_area, warn_of_overflow
+from robustconic.arguments import Problem
+from robustconic.kernel import Floats
+
+
+def rounded(
+    problem: Problem, tolerance: tuple[float, float] = (0, 0), use_kernel: bool = True, workers: int | None = None
+) -> Floats:
+    """The integrals, in a flat array."""
+    values, largest = np.zeros(problem.size), 0.0
+    for case in kernel.values(problem, values, tolerance, workers) if use_kernel else range(problem.size):
+        values[case] = value = exact.nearest(exact_integral(problem, case), *tolerance)[0]
+        largest = max(largest, abs(value))
+    warn_of_overflow(largest)
+    return values
+
+
+def sharing_area(problem: Problem, workers: int | None = None) -> NDArray[np.bool_]:
+    """Whether each case's region and cell have any area in common, in a flat array."""
+    shares = np.zeros(problem.size, bool)
+    for case in kernel.sharing_area(problem, shares, workers):
+        shares[case] = shares_area(problem, case)
+    return shares

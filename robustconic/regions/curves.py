@@ -1,0 +1,36 @@
+"""The inequalities that regions are made of."""
+
+from collections.abc import Callable, Hashable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from robustconic.parsing import rows
+from robustconic.parsing.arrays import Numbers
+from robustconic.parsing.factors import Factor, common_batch
+
+
+class Curve(NamedTuple):
+    """A batch of the inequalities sign·(f − level) ≥ 0. A level may be infinite.
+
+    `as_polynomial` turns a curve into what users see of it. It is given from outside, as polynomials build on regions.
+    """
+
+    f: tuple[Factor, ...]
+    level: Numbers
+    sign: int
+    as_polynomial: Callable[["Curve"], Any]
+
+    @property
+    def batch(self) -> tuple[int, ...]:
+        batch = common_batch(self.f)
+        return np.broadcast_shapes(batch, self.level.batch) if self.level.batch else batch
+
+    def mapped(self, change: Callable[[Numbers], Numbers]) -> "Curve":
+        """The curve with a change made to each of its arrays."""
+        f = tuple(Factor(change(numbers), form, degree) for numbers, form, degree in self.f)
+        return Curve(f, change(self.level), self.sign, self.as_polynomial)
+
+    def fingerprint(self) -> Hashable:
+        """A key that only equal curves share."""
+        return self.sign, rows.fingerprint(self.level), *((f.form, rows.fingerprint(f.numbers)) for f in self.f)
