@@ -20,6 +20,7 @@ from robustconic.integrals import Overlaps, enclose, explain, integrate, moments
 from robustconic.integrals.chunks import partial_total, round_total
 from robustconic.integrals.explanation import Explanation
 from robustconic.kinds import BaseCase, ConicKind, Location
+from robustconic.meshes import read_mesh
 from robustconic.plotting import plot
 from robustconic.polynomial import (
     Nodal,
@@ -87,6 +88,7 @@ __all__ = [
     "polygon",
     "product",
     "quadrature",
+    "read_mesh",
     "rectangle",
     "region",
     "round_total",

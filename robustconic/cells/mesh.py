@@ -1,7 +1,8 @@
 """Meshes of mixed cells."""
 
 from collections.abc import Mapping
-from typing import Any
+from types import MappingProxyType
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,10 +10,24 @@ from robustconic.cells.polygons import Polygons
 from robustconic.cells.tiles import Indices, Tiling, Triangles
 from robustconic.parsing import rows
 from robustconic.parsing.arrays import Numbers, real_array
+from robustconic.parsing.containers import is_array, to_array
 from robustconic.parsing.scanning import Array
 from robustconic.polynomial.fields import Nodal, PointField
+from robustconic.typing import ArrayLike
 
 NO_POINT = -1
+_PICKLE_VERSION = 1
+
+
+class Corners(NamedTuple):
+    """All cells' corners one after another, and how many each cell has.
+
+    `unused_nodes` is the size of any cell that had other nodes than corners and a triangle's midpoints, or else 0.
+    """
+
+    points: Indices
+    counts: Indices
+    unused_nodes: int = 0
 
 
 class Mesh:
@@ -21,6 +36,7 @@ class Mesh:
     Parameters
     ----------
     points : array_like, shape (n, 2)
+        Or (n, 3), with one z.
     connectivity : list of lists, or an integer array whose short rows are padded with −1
         The points about each cell.
     fields : mapping from names to arrays of n values, optional
@@ -31,65 +47,112 @@ class Mesh:
     --------
     >>> from robustconic import integrate
     >>> mesh = Mesh([(0, 0), (1, 0), (1, 1), (0, 1), (2, 0)], [[0, 1, 2, 3], [1, 4, 2]], {"T": [0, 2, 2, 0, 4]})
+    >>> mesh
+    <Mesh of 2 cells on 5 points, with the fields 'T'>
     >>> integrate(mesh.field("T") >= 1, mesh)
     array([0.5, 0.5])
     """
 
     def __init__(
         self,
-        points: object,
-        connectivity: object,
-        fields: Mapping[str, object] | None = None,
+        points: ArrayLike,
+        connectivity: ArrayLike,
+        fields: Mapping[str, ArrayLike] | None = None,
         *,
-        midpoints: object = None,
+        midpoints: ArrayLike | None = None,
     ) -> None:
-        self._points = rows.frozen(Numbers(real_array(points, "points", empty=(0, 2)), 1)).array
-        if self._points.ndim != 2 or self._points.shape[1] != 2:
-            raise ValueError(f"points must have shape (n, 2), not {self._points.shape}")
-        self._vertices, self._starts = _read_connectivity(connectivity, len(self._points))
-        self._fields = dict(fields or {})
-        self._midpoints = None if midpoints is None else np.array(midpoints, np.int64).reshape(-1, 3)
+        self._points = _read_points(points)
+        self._corners = connectivity if isinstance(connectivity, Corners) else _read_corners(connectivity, self._points)
+        self._midpoints = None if midpoints is None else _read_midpoints(midpoints, self._corners, self._points)
+        if fields is not None and not hasattr(fields, "items"):
+            raise TypeError(f"fields must map names to arrays, as a dict does, not be {type(fields).__name__}")
+        named = () if fields is None else fields.items()
+        self._fields = {name: _read_field(values, name, self._points) for name, values in named}
+
+        vertices, counts, _ = self._corners
         self._cells: Triangles | Polygons
-        if (np.diff(self._starts) == 3).all():
-            self._cells = Triangles(Numbers(self._points[self._vertices.reshape(-1, 3)], 2))
+        if (counts == 3).all():
+            self._cells = Triangles(Numbers(self._points[vertices.reshape(-1, 3)], 2))
         else:
-            self._cells = Polygons(self.shape, self._points, self._vertices, self._starts)
+            self._cells = Polygons(self.shape, self._points, vertices, np.concatenate([[0], np.cumsum(counts)]))
             self._cells.midpoints = self._midpoints
 
     @property
     def shape(self) -> tuple[int]:
         """(the number of cells,)."""
-        return (len(self._starts) - 1,)
+        return (len(self._corners.counts),)
 
     @property
     def points(self) -> Array:
-        """The points."""
+        """The points, of shape (n, 2)."""
         return self._points
 
+    @property
+    def connectivity(self) -> Indices:
+        """A row of corners for each cell, padded with −1."""
+        vertices, counts, _ = self._corners
+        table = np.full((len(counts), counts.max(initial=3)), NO_POINT)
+        table[np.arange(table.shape[1]) < counts[:, None]] = vertices
+        return table
+
+    @property
+    def fields(self) -> Mapping[str, Array]:
+        """The values at the points, by name."""
+        return MappingProxyType(self._fields)
+
     def field(self, name: str) -> Nodal | PointField:
-        """A point field, for use as f or g on this mesh.
+        """A scalar point field, for use as f or g on this mesh.
 
         It is linear on a triangle, quadratic on a six-node triangle, and linear on each half of a quadrilateral. The
         halves meet on the diagonal from corner 0 to corner 2 if that lies inside, and otherwise on the other.
         """
         if name not in self._fields:
-            raise ValueError(f"the mesh has no point field {name!r} (it has {', '.join(self._fields) or 'none'})")
-        values = real_array(self._fields[name], f"the field {name!r}")
-        if values.shape != (len(self._points),):
-            raise ValueError(f"the field {name!r} must have one value for each point, not shape {values.shape}")
-        if isinstance(self._cells, Triangles):
-            return Nodal(lagrange_values(values, self._vertices.reshape(-1, 3), self._midpoints))
-        if np.diff(self._starts).max() > 4:
-            raise ValueError(f"the field {name!r} has no meaning on cells with more than four corners")
-        return PointField(values, 1 if self._midpoints is None else 2)
+            raise ValueError(f"the mesh has no point field {name!r} (it has {self._field_names() or 'none'})")
+        vertices, counts, unused_nodes = self._corners
+        if size := unused_nodes or counts.max(initial=0, where=counts > 4):
+            raise ValueError(
+                f"the field {name!r} has no meaning on cells of {size} nodes: "
+                "use triangles of three or six nodes, or quadrilaterals of four"
+            )
+        values = real_array(self._values_in_use(name), f"the field {name!r}")
+        if isinstance(self._cells, Polygons):
+            return PointField(values, 1 if self._midpoints is None else 2)
+        return Nodal(lagrange_values(values, vertices.reshape(-1, 3), self._midpoints))
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        connectivity = [cell.tolist() for cell in np.split(self._vertices, self._starts[1:-1])]
-        return _restore, (self._points, connectivity, self._fields, self._midpoints)
+    def _values_in_use(self, name: str) -> Array:
+        """A field's values, with 0 for any that is missing at a point that no cell has."""
+        values = self._fields[name]
+        if (components := int(np.prod(values.shape[1:]))) != 1:
+            raise ValueError(f"the field {name!r} has {components} components, but must be scalar")
+        is_missing = np.ma.getmaskarray(values).ravel()
+        values = np.asarray(values).ravel()
+        if values.dtype.kind == "f":
+            is_missing = is_missing | ~np.isfinite(values)
+        if not is_missing.any():
+            return values
+        used = np.append(self._corners.points, [] if self._midpoints is None else self._midpoints).astype(int)
+        if len(missing := used[is_missing[used] & (used != NO_POINT)]):
+            raise ValueError(f"the field {name!r} is NaN, infinite or missing at point {missing[0]}")
+        return np.where(is_missing, np.zeros(1, values.dtype), values)
 
+    def _field_names(self) -> str:
+        return ", ".join(map(repr, self._fields))
 
-def _restore(points: Array, connectivity: object, fields: Mapping[str, object], midpoints: object) -> Mesh:
-    return Mesh(points, connectivity, fields, midpoints=midpoints)
+    def __len__(self) -> int:
+        return self.shape[0]
+
+    def __repr__(self) -> str:
+        fields = f", with the fields {self._field_names()}" if self._fields else ""
+        return f"<Mesh of {len(self):,} cell{'s' * (len(self) != 1)} on {len(self._points):,} points{fields}>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = {"points": self._points, "corners": tuple(self._corners), "fields": self._fields}
+        return {"version": _PICKLE_VERSION, "midpoints": self._midpoints} | state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if state["version"] != _PICKLE_VERSION:
+            raise ValueError(f"this Mesh was stored in format {state['version']}, which needs a later robustconic")
+        Mesh.__init__(self, state["points"], Corners(*state["corners"]), state["fields"], midpoints=state["midpoints"])
 
 
 def tile_values(values: Array, degree: int, tiling: Tiling) -> Array:
@@ -107,26 +170,67 @@ def lagrange_values(values: Array, corners: Indices, midpoints: Indices | None) 
         found[linear, 3:] = found[linear, :3]
         found = rows.as_rationals(found)
         found[linear, 3:] = (found[linear, :3] + np.roll(found[linear, :3], -1, axis=1)) / 2
-    return found
+    return np.asarray(found)
 
 
-def _read_connectivity(connectivity: Any, points: int) -> tuple[Indices, Indices]:
-    """All cells' points in one array, and where each cell starts in it."""
-    if isinstance(connectivity, (list, tuple)):
-        lengths = np.array([len(cell) for cell in connectivity], np.int64)
-        entries = np.array([point for cell in connectivity for point in cell] or np.zeros(0, np.int64))
+def _read_points(value: object) -> Array:
+    points = real_array(value, "points", empty=(0, 2))
+    if points.ndim != 2 or points.shape[1] not in (2, 3):
+        raise ValueError(f"points must have shape (n, 2), not {points.shape}")
+    if (is_off := points[:, 2:] != points[:1, 2:]).any():
+        raise ValueError(f"points at index {is_off.argmax()} has another z than the first, but a mesh must be flat")
+    return rows.frozen(Numbers(points[:, :2], 1)).array
+
+
+def _read_corners(connectivity: Any, points: Array) -> Corners:
+    if is_array(connectivity) and (table := to_array(connectivity)).dtype != object:
+        if table.ndim != 2:
+            raise ValueError(f"connectivity must have shape (cells, corners), not {table.shape}")
+        lengths, entries = np.full(len(table), table.shape[1]), table.ravel()
     else:
-        entries = np.asarray(connectivity)
-        if entries.ndim != 2:
-            raise ValueError(f"connectivity must have shape (cells, corners), not {entries.shape}")
-        lengths, entries = np.full(len(entries), entries.shape[1]), entries.ravel()
+        try:
+            cells = list(table if is_array(connectivity) else connectivity)
+            lengths = np.array([len(cell) for cell in cells], np.int64)
+        except TypeError:
+            raise TypeError("connectivity must have a list of points for each cell, as [[0, 1, 2]] has") from None
+        entries = np.array([point for cell in cells for point in cell] or np.zeros(0, np.int64))
+    owners = np.repeat(np.arange(len(lengths)), lengths)
+    entries = _point_numbers(entries, owners, "connectivity", points)
+    is_given = entries != NO_POINT
+    counts = np.bincount(owners[is_given], minlength=len(lengths))
+    if (counts < 3).any():
+        raise ValueError(f"connectivity at index {np.argmax(counts < 3)} must name three points or more")
+    return Corners(entries[is_given], counts)
+
+
+def _read_midpoints(value: Any, corners: Corners, points: Array) -> Indices:
+    table = to_array(value) if is_array(value) else np.array(value)
+    if table.shape != (len(corners.counts), 3):
+        raise ValueError(f"midpoints must have shape ({len(corners.counts)}, 3), not {table.shape}")
+    table = _point_numbers(table.ravel(), np.arange(table.size) // 3, "midpoints", points).reshape(-1, 3)
+    is_given = table != NO_POINT
+    if (is_bad := is_given.any(axis=1) & ~(is_given.all(axis=1) & (corners.counts == 3))).any():
+        raise ValueError(f"midpoints at index {is_bad.argmax()} must be three points of a triangle, or all −1")
+    return table
+
+
+def _point_numbers(entries: Array, owners: Indices, name: str, points: Array) -> Indices:
+    """A checked copy, with NO_POINT for what is masked."""
     if entries.dtype.kind not in "iu" or entries.ndim != 1:
-        raise TypeError(f"connectivity must hold whole numbers, not {entries.dtype}")
-    cells, given = np.repeat(np.arange(len(lengths)), lengths), entries != NO_POINT
-    if (lacking := given & ((entries < 0) | (entries >= points))).any():
-        cell, point = cells[lacking.argmax()], entries[lacking.argmax()]
-        raise ValueError(f"connectivity at index {cell} names point {point}, but there are {points} points")
-    lengths = np.bincount(cells[given], minlength=len(lengths))
-    if (lengths < 3).any():
-        raise ValueError(f"connectivity at index {np.argmax(lengths < 3)} must name three points or more")
-    return entries[given].astype(np.int64), np.concatenate([[0], np.cumsum(lengths)])
+        raise TypeError(f"{name} must hold whole numbers, not {entries.dtype if entries.ndim == 1 else 'lists'}")
+    is_given = ~np.ma.getmaskarray(entries) & (np.asarray(entries) != NO_POINT)
+    entries = np.asarray(entries)
+    if (is_lacking := is_given & ((entries < 0) | (entries >= len(points)))).any():
+        cell, point = owners[is_lacking.argmax()], entries[is_lacking.argmax()]
+        raise ValueError(f"{name} at index {cell} names point {point}, but there are {len(points)} points")
+    return np.where(is_given, entries.astype(np.int64), NO_POINT)
+
+
+def _read_field(value: Any, name: str, points: Array) -> Array:
+    """A copy. An array may have gaps or components, which matter only if the field is used."""
+    values = to_array(value) if is_array(value) else real_array(value, f"the field {name!r}")
+    if values.shape[:1] != (len(points),):
+        raise ValueError(f"the field {name!r} must have one value for each point, not shape {values.shape}")
+    values = values.copy()
+    values.flags.writeable = False
+    return values

@@ -8,15 +8,15 @@ import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
-from robustconic import __version__
+from robustconic import __version__, kernel
 from robustconic.cli import audit, explain, integrate
-from robustconic.cli.options import protect_minus_signs
+from robustconic.cli.options import prepared
 from robustconic.cli.terminal import note
 
 __all__ = ["main"]
 
 _COMMANDS = {
-    "integrate": (integrate, "integrate G over the part of a triangle or a mesh where F >= 0"),
+    "integrate": (integrate, "integrate G over the region F, within a polygon, a grid, a mesh or the plane"),
     "explain": (explain, "tell how one integral is worked out, and draw it"),
     "audit": (audit, "measure the correct digits of another integrator"),
 }
@@ -69,11 +69,12 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _run(argv: Sequence[str]) -> int:
     try:
-        options = _parser().parse_args(argv if "audit" in argv[:1] else protect_minus_signs(argv))
+        options = _parser().parse_args(argv if "audit" in argv[:1] else prepared(argv))
     except SystemExit as stop:
         return int(stop.code or 0)
     with warnings.catch_warnings():
         warnings.simplefilter("default", RuntimeWarning)
+        warnings.simplefilter("default", UserWarning)
         warnings.showwarning = lambda message, *_, **__: note(f"warning: {message}")
         return int(options.run(options))
 
@@ -86,10 +87,10 @@ class _Parser(argparse.ArgumentParser):
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="robustconic",
-        description="Correctly rounded integrals of polynomials over triangles cut by a conic.",
+        description="Correctly rounded integrals of polynomials over cells cut by conics.",
         allow_abbrev=False,
     )
-    parser.add_argument("--version", action="version", version=f"robustconic {__version__}")
+    parser.add_argument("--version", action="version", version=f"robustconic {__version__} ({kernel.description()})")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for name, (module, summary) in _COMMANDS.items():
         command = commands.add_parser(

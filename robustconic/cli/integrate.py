@@ -1,32 +1,33 @@
 """`robustconic integrate`."""
 
 import argparse
+import functools
 import json
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+import robustconic as rc
 from robustconic import arguments
-from robustconic.cli import decimals, output
-from robustconic.cli.batch import Batch
-from robustconic.cli.mesh import Block, Mesh, triangulate
-from robustconic.cli.options import add_polynomials, add_triangle, as_typed
+from robustconic.cli import decimals, fields, output
+from robustconic.cli.options import add_grid, add_polygons, add_polynomials, as_typed, check_polynomials
 from robustconic.cli.terminal import Progress, note
-from robustconic.enclosure import Enclosure
-from robustconic.meshes import reading
-from robustconic.parsing.scanning import Array
+from robustconic.meshes import reading, writing
 
 _JSON_VERSION = 1
-_CELLS_PER_STEP = 4096
+
+# A function of the library, called on the command's arguments and any more keywords.
+_Call = Callable[..., Any]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    domain = parser.add_mutually_exclusive_group(required=True)
-    add_triangle(domain, required=False)
-    domain.add_argument("--mesh", metavar="FILE", type=as_typed, help="a flat mesh in any format that meshio reads")
-    add_polynomials(parser, ", or @NAME for a point field of the mesh")
+    cells = add_polygons(parser)
+    add_grid(cells)
+    cells.add_argument("--mesh", metavar="FILE", type=as_typed, help="a flat mesh: .msh, .inp, .bdf, .vtu, .obj, ...")
+    add_polynomials(parser, "; @NAME is a point field of the mesh")
     parser.add_argument("--digits", metavar="N", type=int, help="print N correctly rounded significant digits")
     parser.add_argument(
         "--output", metavar="FILE", type=as_typed, help=f"write each cell's integral ({', '.join(output.SUFFIXES)})"
@@ -37,78 +38,84 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     _check(options)
     with Progress() as progress:
-        progress.stage = "reading the mesh"
-        mesh = _one_triangle(options.triangle) if options.mesh is None else triangulate(reading.read(options.mesh))
-        f, g = (mesh.field(text[1:]) if text.startswith("@") else text for text in (options.f, options.g))
-        batch = Batch(f, mesh.points[mesh.nodes[:, :3], :2], g, options.between)
+        f, cells, g, source = options.f, options.polygon, options.g, None
+        if options.grid is not None:
+            cells = rc.Grid(*options.grid)
+        if options.mesh is not None:
+            progress.stage = "reading the mesh"
+            source = reading.read_file(options.mesh)
+            f, cells, g = fields.region(f, source.mesh), source.mesh, fields.integrand(g, source.mesh)
+        count = math.prod(cells.shape) if isinstance(cells, (rc.Grid, rc.Mesh)) else 1
+        integrate, enclose = (
+            functools.partial(function, f, cells, g, between=options.between) for function in (rc.integrate, rc.enclose)
+        )
 
-        progress.stage = f"integrating over {mesh.size:,} cells"
-        total = _total(batch, options.digits)
-        report = _json(batch, total, mesh.size, options.digits) if options.json else total
+        progress.stage = f"integrating over {count:,} cells"
+        total = _total(integrate, enclose, options.digits)
+        report = _json(integrate, total, count, options.digits) if options.json else total
 
         if options.output is not None:
-            digits = options.digits if output.is_csv(options.output) else None
-            output.write(options.output, mesh, _cell_values(batch, mesh.offsets, digits, progress))
+            progress.stage = f"writing the values of {count:,} cells"
+            if output.suffix(options.output) == ".csv":
+                values = (
+                    np.ravel(integrate()).tolist()
+                    if options.digits is None
+                    else _decimals(enclose, count, options.digits)
+                )
+                output.write_csv(options.output, range(count) if source is None else source.numbers.tolist(), values)
+            elif output.suffix(options.output) == ".npy":
+                output.write_array(options.output, np.asarray(integrate()))
+            else:
+                listing = writing.listing_of(cells) if source is None else source.listing
+                writing.check(output.suffix(options.output), listing)
+                output.write_mesh(options.output, listing, np.asarray(integrate()))
     print(report)
     return 0
 
 
 def _check(options: argparse.Namespace) -> None:
     """Refuse what can be refused before a large mesh is read."""
-    for name, text, read in (("F", options.f, arguments.conic), ("G", options.g, arguments.polynomial)):
-        if not text.startswith("@"):
-            read(text, name)
-        elif options.mesh is None:
-            raise ValueError(f"{text} names a point field, which needs --mesh")
-    arguments.bounds(options.between)
+    check_polynomials(options, has_fields=options.mesh is not None)
     if options.digits is not None:
         arguments.integer(options.digits, "--digits", 1, arguments.MAX_DIGITS)
-    if options.output is not None:
-        output.check(options.output)
-        if options.mesh is not None and Path(options.output).exists() and Path(options.output).samefile(options.mesh):
+    if options.output is None:
+        return
+    output.check(options.output)
+    if options.mesh is not None:
+        if Path(options.output).exists() and Path(options.output).samefile(options.mesh):
             raise ValueError("--output would replace the mesh being read: name another file")
+    elif options.polygon is None and options.grid is None and output.suffix(options.output) in writing.FORMATS:
+        raise ValueError(f"cannot write {options.output}: the plane is no mesh, so give --grid, --polygon or --mesh")
 
 
-def _one_triangle(vertices: object) -> Mesh:
-    nodes = np.array([[0, 1, 2]])
-    return Mesh(np.array(vertices, object), {}, [Block("triangle", nodes, np.array([0]), {})], nodes, np.array([0, 1]))
-
-
-def _total(batch: Batch, digits: int | None) -> str:
+def _total(integrate: _Call, enclose: _Call, digits: int | None) -> str:
     if digits is None:
-        return repr(batch.integrate(total=True))
-    text, enclosure = decimals.rounded(batch.enclose, digits)
+        return repr(integrate(total=True))
+    text, enclosure = decimals.rounded(lambda precision: enclose(total=True, digits=precision), digits)
     if text == "0" and enclosure.lower != enclosure.upper:
         note(f"the total is zero to within 1e{_exponent_above(enclosure)}")
     return text
 
 
-def _exponent_above(enclosure: Enclosure) -> int:
+def _exponent_above(enclosure: rc.Enclosure) -> int:
     """The exponent of a power of ten that exceeds both ends in size."""
     size = max(-enclosure.lower, enclosure.upper)
     return math.ceil((size.numerator.bit_length() - size.denominator.bit_length() + 1) * math.log10(2))
 
 
-def _json(batch: Batch, total: str, cells: int, digits: int | None) -> str:
-    nearest = float(total) if digits is None else batch.integrate(total=True)
+def _json(integrate: _Call, total: str, cells: int, digits: int | None) -> str:
+    nearest = float(total) if digits is None else integrate(total=True)
     # JSON has no infinite number.
     report = {"version": _JSON_VERSION, "total": nearest if math.isfinite(nearest) else repr(nearest), "cells": cells}
     return json.dumps(report if digits is None else report | {"digits": digits, "decimal": total})
 
 
-def _cell_values(batch: Batch, offsets: Array, digits: int | None, progress: Progress) -> Iterator[float | str]:
-    """Each cell's integral, rounded once even where the cell is two triangles."""
-    count = len(offsets) - 1
-    step = _CELLS_PER_STEP if digits is None else 1
-    for first in range(0, count, step):
-        progress.stage = f"cell values: {first:,} of {count:,}"
-        ends = offsets[first : first + step + 1]
-        if digits is not None:
-            yield decimals.rounded(batch[ends[0] : ends[1]].enclose, digits)[0]
-            continue
-        starts, is_split = ends[:-1], np.diff(ends) > 1
-        values = np.empty(len(starts))
-        values[~is_split] = batch[starts[~is_split]].integrate(total=False)
-        values[is_split] = batch[starts[is_split, None] + [0, 1]].pair_totals()
-        yield from values.tolist()
-    progress.stage = "writing the values"
+def _decimals(enclose: _Call, count: int, digits: int) -> Iterator[str]:
+    """Each cell's integral as decimal text. All cells are enclosed anew for each precision that one of them needs."""
+    table = functools.cache(lambda precision: np.ravel(enclose(digits=precision)))
+
+    def of_cell(cell: int, precision: int) -> Any:
+        return table(precision)[cell]
+
+    for cell in range(count):
+        yield decimals.rounded(functools.partial(of_cell, cell), digits)[0]

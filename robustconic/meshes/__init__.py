@@ -1,1 +1,5 @@
-"""Mesh files."""
+"""Mesh files. Everything but `read_mesh` is internal."""
+
+from robustconic.meshes.reading import read_mesh
+
+__all__ = ["read_mesh"]

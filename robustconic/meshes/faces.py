@@ -1,19 +1,24 @@
 """OBJ and OFF files. meshio refuses everyday forms of them, such as shared normals, relative indices and colours."""
 
 import itertools
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
+import re
 
 import numpy as np
 
-_TYPES = {1: "vertex", 2: "line", 3: "triangle", 4: "quad"}
+from robustconic.meshes import text
+from robustconic.meshes.listing import LINEAR, NO_AREA, QUADRATIC, Listing, refuse_unknown
+
+# Statements about looks, groups, points and curves.
+_HARMLESS = re.compile(
+    "vt|vn|vp|vc|p|l|g|s|o|mg|usemtl|mtllib|usemap|maplib|bevel|c_interp|d_interp|lod|shadow_obj|trace_obj"
+    "|ctech|stech|cstype|deg|bmat|step|curv|curv2|parm|end"
+)
 
 
-def read_obj(content: bytes) -> Any:
+def read_obj(content: bytes) -> Listing:
     points: list[list[float]] = []
     faces = []
-    with _lines(content.replace(b"\\\r\n", b" ").replace(b"\\\n", b" ")) as lines:
+    with text.lines(content.replace(b"\\\r\n", b" ").replace(b"\\\n", b" ")) as lines:
         for keyword, *words in lines:
             if keyword == "v":
                 points.append(_point(words))
@@ -24,13 +29,16 @@ def read_obj(content: bytes) -> Any:
                 faces.append([index + len(points) if index < 0 else index - 1 for index in indices])
             elif keyword == "surf":
                 raise ValueError("a free-form surface may be curved")
-            elif not (keyword.isidentifier() and keyword.isascii()) or keyword in ("V", "F", "fo", "call"):
-                raise ValueError(f"the statement {keyword[:20]!r} cannot be read")
-    return _mesh(points, faces)
+            elif not _HARMLESS.fullmatch(keyword):
+                refuse_unknown(f"the statement {text.shown(keyword)}")
+    listing = _listing(points, faces)
+    if content.startswith(b"# Gmsh OBJ export"):  # Gmsh writes all nodes of an element as if they were corners
+        listing.orders[np.isin(listing.sizes, (6, 8, 9))] = QUADRATIC
+    return listing
 
 
-def read_off(content: bytes) -> Any:
-    with _lines(content) as lines:
+def read_off(content: bytes) -> Listing:
+    with text.lines(content) as lines:
         keyword, *counts = next(lines, [""])
         if keyword not in ("OFF", "COFF", "NOFF", "CNOFF"):
             raise ValueError("it must begin with OFF")
@@ -41,25 +49,7 @@ def read_off(content: bytes) -> Any:
         faces = [_counted_face(words) for words in lines]
     if len(faces) != int(counts[1]):
         raise ValueError(f"it announces {counts[1]} faces, but lists {len(faces)}")
-    return _mesh(points, faces)
-
-
-@contextmanager
-def _lines(content: bytes) -> Iterator[Iterator[list[str]]]:
-    """The words of each line that has any, less comments. An error in the block is given its line's number."""
-    number = 0
-
-    def split() -> Iterator[list[str]]:
-        nonlocal number
-        for line in content.splitlines():
-            number += 1
-            if words := line.partition(b"#")[0].decode(errors="replace").split():
-                yield words
-
-    try:
-        yield split()
-    except ValueError as error:
-        raise ValueError(f"line {number}: {error}") from None
+    return _listing(points, faces)
 
 
 def _point(words: list[str]) -> list[float]:
@@ -75,8 +65,6 @@ def _counted_face(words: list[str]) -> list[int]:
     return [int(word) for word in words[1 : 1 + count]]
 
 
-def _mesh(points: list[list[float]], faces: list[list[int]]) -> Any:
-    import meshio
-
-    cells = [(_TYPES.get(size, "polygon"), np.array(list(run))) for size, run in itertools.groupby(faces, len)]
-    return meshio.Mesh(np.array(points).reshape(-1, 3), cells)
+def _listing(points: list[list[float]], faces: list[list[int]]) -> Listing:
+    orders = [LINEAR if len(face) > 2 else NO_AREA for face in faces]
+    return Listing.of_rows(np.array(points).reshape(-1, 3), orders, faces)

@@ -11,6 +11,13 @@ def test_it_prints_the_library_s_explanation():
     assert run("explain", *words) == (0, f"{expected}\n", "")
 
 
+def test_polygons_regions_and_the_plane():
+    half, square = f"{DISC} and y >= 0", [(0, 0), (1, 0), (1, 1), (0, 1)]
+    assert run("explain", half, "--polygon", "0,0 1,0 1,1 0,1") == (0, f"{rc.explain(half, square)}\n", "")
+    status, out, _ = run("explain", half)
+    assert (status, "1.5707963267948966" in out) == (0, True)
+
+
 def test_the_picture_has_the_format_of_its_name(tmp_path):
     for name in "a.png", "b.SVG":
         assert run("explain", DISC, *QUARTER, "--plot", tmp_path / name).status == 0

@@ -6,6 +6,7 @@ import mpmath
 import pytest
 
 import robustconic as rc
+from robustconic import kernel
 from tests.cli.support import DISC, QUARTER, refusal, run, total
 
 AROUND_THE_DISC = ["--triangle", "-2,-2", "6,-2", "-2,6"]
@@ -25,6 +26,17 @@ AROUND_THE_DISC = ["--triangle", "-2,-2", "6,-2", "-2,6"]
         ([DISC, *QUARTER, "--g=-x"], -1 / 3),
         (["-x+1", *QUARTER, "--g", "-1e-1"], -0.15),
         (["-1", *QUARTER], 0),
+        ([DISC, "--triangle", "(0,0)", "(2, 0)", "[0,2]"], math.pi / 4),
+        ([DISC, "--triangle", "(0,0),", "(-2,0),", "((1-1),(4/2))"], math.pi / 4),
+        ([DISC, "--triangle", "(0),(0)", "(4/2),(0)", "0,2"], math.pi / 4),
+        ([DISC, "--triangle", "[(0, 0), (-2, 0), (0, 2)]"], math.pi / 4),
+        (["--triangle", "-2,0 0,0 0,2", DISC], math.pi / 4),
+        ([DISC], math.pi),
+        (["1 <= x^2 + y^2 <= 4 and y >= 0", "--g", "y"], 14 / 3),
+        (["x^2 + y^2", "--between", "1", "2"], math.pi),
+        ([DISC, "--polygon", "0,0", "2,0", "2,2", "-2,2", "-2,-2", "0,-2"], 3 * math.pi / 4),
+        (["--polygon", "0,0", "1,0", "1,1", "0,1", "-x^2-y^2+1"], math.pi / 4),
+        (["not (x <= 1/2 or y <= 0)", "--grid", "-1:1:3", "1/3:-1:7"], 1 / 6),
     ],
 )
 def test_values_work_as_typed_minus_signs_included(words, expected):
@@ -87,9 +99,25 @@ def test_overflow_warns_in_one_line_and_keeps_json_valid():
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
-        ([DISC], "--triangle --mesh is required"),
+        (["x >= 0"], "unbounded"),
+        (["x >= 0 and y >= 0", *QUARTER, "--between", "0", "1"], "between"),
+        ([DISC, "--polygon", "0,0", "1,1"], "three vertices or more, not 2"),
+        ([DISC, "--polygon", "0,0", "1,1", "1,0", "0,1"], "crosses itself"),
+        ([DISC, "--polygon", "0,0", "1,0", "0,1", "--grid", "0:1:2", "0:1:2"], "not allowed with"),
+        ([DISC, "--grid", "0:1", "0:1:2"], "START:STOP:CELLS"),
+        ([DISC, "--grid", "0:1:0.1", "0:1:2"], "START:STOP:CELLS"),
+        ([DISC, "--grid", "1:1:2", "0:1:2"], "starts where it stops"),
+        ([DISC, "--grid", "0,5:1:2", "0:1:2"], "decimals take a point, as in 0.25"),
+        ([DISC, *QUARTER, "--between", "0,25", "1"], "decimals take a point, as in 0.25"),
+        ([DISC, *QUARTER[:-1], "0,5;1,5"], "decimals take a point, as in 0.25"),
+        ([DISC, *QUARTER[:-1], "pi,0"], "as many digits as you need"),
+        ([DISC, *QUARTER[:-1], "(sqrt(2),0)"], "as many digits as you need"),
+        ([DISC, "--triangle", "0 0", "2 0", "0 2"], "as in 0,0 2,0 0,2"),
+        ([DISC, "--triangle", "0 0 2 0 0 2"], "as in 0,0 2,0 0,2"),
+        ([DISC, "--triangle", "0", "0", "2", "0", "0", "2"], "as in 0,0 2,0 0,2"),
+        ([DISC, "--polygon", "0,", "0", "2,", "0", "0,", "2"], "as in 0,0 2,0 0,2"),
         ([DISC, *QUARTER, "--mesh", "a.msh"], "not allowed with"),
-        ([DISC, *QUARTER[:-1]], "expected 3 arguments"),
+        ([DISC, *QUARTER[:-1]], "three vertices, as in 0,0 2,0 0,2"),
         ([DISC, *QUARTER, "-o", "a.csv"], "unrecognized arguments"),
         ([DISC, *QUARTER[:-1], "-1"], "a vertex is written X,Y, not '-1'"),
         ([DISC, *QUARTER[:-1], "0,1,2"], "a vertex is written X,Y"),
@@ -113,7 +141,7 @@ def test_bad_input_is_one_line_and_status_2(words, cause):
 
 
 def test_version_and_help():
-    assert run("--version") == (0, f"robustconic {rc.__version__}\n", "")
+    assert run("--version") == (0, f"robustconic {rc.__version__} ({kernel.description()})\n", "")
     status, out, _ = run("integrate", "-h")
     assert (status, "--between A B" in out) == (0, True)
     assert run().status == 2

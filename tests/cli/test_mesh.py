@@ -24,6 +24,7 @@ def mesh(tmp_path):
         [("vertex", [[0]]), ("line", [[0, 2]]), *HALVES, ("line3", [[0, 1, 8]])],
         [("quad", [[0, 1, 2, 3]])],
         [("polygon", [[0, 1, 2, 3]])],
+        [("polygon", [[0, 1, 2, 6, 8]]), ("polygon", [[0, 8, 6, 3, 7]])],
         [("quad8", [range(8)])],
         [("quad9", [range(9)])],
         [("triangle", [[0, 4, 3]]), ("quad", [[4, 1, 2, 6]]), ("triangle", [[4, 3, 6]])],
@@ -69,6 +70,34 @@ def test_a_mesh_may_lie_at_any_height_and_have_stray_points(mesh):
     assert total("1", *mesh([*((x, y, 7) for x, y in SQUARE), (0, 0, math.nan)])) == "1.0"
 
 
+def test_heights_may_differ_by_rounding(mesh):
+    assert total("1", *mesh([(0, 0, 0), (1, 0, -1.2e-16), (1, 1, 1.2e-16), (0, 1, 0)])) == "1.0"
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("@u>=80", 0.2),
+        ("@u < 80", 0.8),
+        ("80 ≤ @u", 0.2),
+        ("-@u/10 + 2 >= 0", 0.2),
+        ("20 <= @u <= 80 and y <= 1/2", 0.3),
+        ("not (@u > 50 or @u-max > 1/4)", 0.125),
+        ("@level set >= 0 and @u <= 50", 0.125),
+        ("@level%20set", 0.5),
+    ],
+)
+@pytest.mark.parametrize("cells", [HALVES, [("quad", [[0, 1, 2, 3]])]])
+def test_fields_are_compared_in_text(mesh, cells, text, expected):
+    x, y = np.transpose(SQUARE)
+    assert total(text, *mesh(SQUARE, cells, {"u": 100 * x, "u-max": y, "level set": x - y})) == repr(expected)
+
+
+def test_a_field_is_linear_on_the_halves_of_a_quadrilateral(mesh):
+    for nodes, expected in (([0, 1, 2, 3], 1 / 3), ([1, 2, 3, 0], 1 / 6)):
+        assert total("1", "--g", "@u", *mesh(SQUARE, [("quad", [nodes])], {"u": [0, 0, 1, 0]})) == repr(expected)
+
+
 def test_a_repeated_cell_counts_once_and_is_reported(mesh):
     status, out, err = run("integrate", "1", *mesh(cells=[*HALVES, ("triangle", [[2, 1, 0]])]))
     assert (status, out) == (0, "1.0\n")
@@ -95,15 +124,13 @@ def bulging(points, node, by):
 @pytest.mark.parametrize(
     ("points", "cells", "cause"),
     [
-        (bulging(SIX_NODES, 4, 1e-8), TRIANGLE6, "cell 0 of the mesh (triangle6) is curved"),
-        (bulging(SIX_NODES, 5, 0.01) * 1e-12 + 1, TRIANGLE6, "is curved"),
-        (bulging(NINE_NODES, 7, 0.1), [*HALVES, ("quad9", [range(9)])], "cell 2 of the mesh (quad9) is curved"),
-        (NINE_NODES, [("VTK_LAGRANGE_TRIANGLE", [[*range(9), 0]])], "cells with 10 nodes"),
-        (NINE_NODES, [*HALVES, ("polygon", [[0, 1, 2, 6, 7]])], "polygon cells with 5 nodes"),
+        (bulging(NINE_NODES, 5, 0.01) * 1e-12 + 1, [("quad8", [range(8)])], "is curved"),
+        (bulging(NINE_NODES, 7, 0.1), [*HALVES, ("quad9", [range(9)])], "cell 2 of the mesh, with 9 nodes, is curved"),
+        (NINE_NODES, [("VTK_LAGRANGE_TRIANGLE", [[*range(9), 0]])], "with 10 nodes, is curved"),
         (SQUARE, [("quad", [[0, 2, 1, 3]])], "crosses itself"),
         (SQUARE, [*HALVES, ("tetra", [[0, 1, 2, 3]])], "volume cells (tetra)"),
-        ([(0, 0, 0), (1, 0, 0), (1, 1, 1e-30), (0, 1, 0)], HALVES, "not flat"),
-        (SQUARE, [("line", [[0, 1]])], "no triangles or quadrilaterals, only line cells"),
+        ([(0, 0, 0), (1, 0, 0), (1, 1, 1e-11), (0, 1, 0)], HALVES, "not flat"),
+        (SQUARE, [("line", [[0, 1]])], "only points and lines"),
         (SQUARE, [("triangle", [[0, 1, 4]])], "a node that the file lacks"),
         (SQUARE, [("triangle", [[0, 1, -1]])], "a node that the file lacks"),
         ([*SQUARE[:3], (math.inf, 0)], HALVES, "point 3 of the mesh has a NaN or infinite coordinate"),
@@ -115,7 +142,12 @@ def test_what_cannot_be_integrated_is_refused_by_name(mesh, points, cells, cause
 
 def test_unusable_fields_are_refused_by_name(mesh):
     option = mesh(point_data={"flow": np.ones((4, 3)), "u": np.array([0, 1, math.nan, 0])})
-    assert "no point field 'v' (it has @flow, @u)" in refusal("@v", *option)
-    assert "@flow has 3 components" in refusal("@flow", *option)
-    assert "@u is NaN, infinite or missing at point 2" in refusal("1", "--g", "@u", *option)
-    assert "quad9 cells" in refusal("@u", *mesh(NINE_NODES, [("quad9", [range(9)])], {"u": np.ones(9)}))
+    assert "no point field 'v' (it has 'flow', 'u')" in refusal("@v", *option)
+    assert "'flow' has 3 components" in refusal("@flow", *option)
+    assert "'u' is NaN, infinite or missing at point 2" in refusal("1", "--g", "@u", *option)
+    assert "no point field 'v'" in refusal("@v>=1", *option)
+    option = mesh(point_data={"u": np.ones(4)})
+    for text in "@u >= x", "x*@u >= 1", "@u^2 <= 1", "@u >=":
+        assert "be compared with numbers" in refusal(text, *option)
+    assert "one field alone" in refusal("1", "--g", "x*@u", *option)
+    assert "cells of 9 nodes" in refusal("@u", *mesh(NINE_NODES, [("quad9", [range(9)])], {"u": np.ones(9)}))

@@ -6,8 +6,6 @@ import numpy as np
 import pytest
 
 import robustconic as rc
-from robustconic.cli import integrate
-from robustconic.cli.batch import Batch
 from tests.cli.support import DISC, QUARTER, refusal, run, total, write_mesh
 
 POINTS = [(0, 0), (1, 0), (1, 1), (0, 1), (-1, 0), (0, -1), (-1, -1), (2, 0)]
@@ -26,9 +24,7 @@ def mesh(tmp_path):
     return write_mesh(tmp_path / "in.vtu", POINTS, CELLS, {"u": np.arange(8.0)}, {"integral": tags})
 
 
-@pytest.mark.parametrize("step", [1, 3, 4096])
-def test_csv_has_a_row_for_each_cell_with_area(mesh, tmp_path, monkeypatch, step):
-    monkeypatch.setattr(integrate, "_CELLS_PER_STEP", step)
+def test_csv_has_a_row_for_each_cell_with_area(mesh, tmp_path):
     assert total(DISC, "--mesh", mesh, "--output", tmp_path / "out.csv") == repr(1 + math.pi / 2)
     rows = [f"{cell},{value!r}" for cell, value in enumerate(VALUES)]
     assert (tmp_path / "out.csv").read_text().splitlines() == ["cell,integral", *rows]
@@ -57,12 +53,55 @@ def test_one_triangle_can_be_written_as_a_mesh(tmp_path, suffix):
     assert total(DISC, "--mesh", tmp_path / f"out{suffix}") == repr(math.pi / 4)
 
 
-@pytest.mark.parametrize("g", ["1", "x - y", "x^3/3 - y", "1e-310", "1e305"])
-def test_the_halves_of_a_quadrilateral_are_rounded_once(g):
-    pairs = np.random.default_rng(1).uniform(-1.5, 1.5, (30, 2, 3, 2))
-    pairs[:5, 1] = pairs[:5, 0, :, ::-1]  # mirror images, on which x − y cancels
-    expected = [rc.integrate(DISC, pair, g, total=True, engine="exact") for pair in pairs]
-    assert Batch(DISC, pairs, g, (0, math.inf)).pair_totals() == expected
+def test_a_grid_s_array_has_a_row_for_each_y(tmp_path):
+    words = ["x + y <= 2", "--grid", "0:3:3", "0:2:2", "--output"]
+    assert total(*words, tmp_path / "out.NPY") == "2.0"
+    assert np.load(tmp_path / "out.NPY").tolist() == [[1, 0.5, 0], [0.5, 0, 0]]
+    total(*words, tmp_path / "out.csv")
+    assert np.loadtxt(tmp_path / "out.csv", delimiter=",", skiprows=1).T.tolist() == [
+        [*range(6)],
+        [1, 0.5, 0, 0.5, 0, 0],
+    ]
+    total(*words, tmp_path / "out.vtu")
+    written = meshio.read(tmp_path / "out.vtu")
+    assert (
+        written.cell_data["integral"][0].tolist() == rc.integrate(words[0], rc.read_mesh(tmp_path / "out.vtu")).tolist()
+    )
+
+
+def test_a_grid_s_edges_are_exact(tmp_path):
+    total("1", "--grid", "0:1:10", "0:1:3", "--output", tmp_path / "out.npy")
+    assert (np.load(tmp_path / "out.npy") == 1 / 30).all()
+
+
+def test_a_polygon_goes_only_to_a_format_that_has_polygons(tmp_path):
+    words = [DISC, "--polygon", "0,0", "2,0", "2,1", "1,2", "0,2", "--output"]
+    for name in "out.vtu", "out.vtk":
+        total(*words, tmp_path / name)
+        assert total("1", "--mesh", tmp_path / name) == "3.5"
+    assert "more than four corners" in refusal(*words, tmp_path / "out.msh")
+    assert "the plane is no mesh" in refusal(DISC, "--output", tmp_path / "out.vtu")
+
+
+def test_gmsh_output_of_more_runs_than_nodes_and_of_two_components(tmp_path):
+    cells = [
+        ("triangle", [[0, 1, 2]]),
+        ("quad", [[0, 1, 2, 3]]),
+        ("triangle", [[0, 2, 3]]),
+        ("quad", [[0, 1, 2, 2]]),
+        ("triangle", [[0, 1, 3]]),
+    ]
+    source = write_mesh(tmp_path / "in.vtu", cells=cells, point_data={"flow": np.ones((4, 2))})
+    total("1", "--mesh", source, "--output", tmp_path / "out.msh")
+    written = rc.read_mesh(tmp_path / "out.msh")
+    assert rc.integrate(1, written).tolist() == [0.5, 1, 0.5, 0.5, 0.5]
+    assert written.fields["flow"].tolist() == [[1, 1, 0]] * 4
+
+
+def test_a_repeated_cell_keeps_its_number(tmp_path):
+    source = write_mesh(tmp_path / "in.vtu", cells=[("triangle", [[0, 1, 2], [2, 1, 0], [0, 2, 3]])])
+    assert run("integrate", "1", "--mesh", source, "--output", tmp_path / "out.csv").status == 0
+    assert (tmp_path / "out.csv").read_text() == "cell,integral\n0,0.5\n2,0.5\n"
 
 
 @pytest.mark.parametrize(
@@ -78,11 +117,10 @@ def test_a_bad_destination_is_refused_before_any_work(mesh, tmp_path, name, caus
 @pytest.mark.parametrize("name", ["out.csv", "out.vtu"])
 @pytest.mark.parametrize(("failure", "status"), [(KeyboardInterrupt, 130), (OSError("No space left"), 2)])
 def test_a_run_that_stops_midway_keeps_the_old_file(mesh, tmp_path, monkeypatch, name, failure, status):
-    def some_values(*_):
-        yield 0.5
+    def fail(_):
         raise failure
 
-    monkeypatch.setattr(integrate, "_cell_values", some_values)
+    monkeypatch.setattr(os, "fsync", fail)
     (tmp_path / name).write_text("old")
     assert run("integrate", DISC, "--mesh", mesh, "--output", tmp_path / name)[:2] == (status, "")
     assert (sorted(os.listdir(tmp_path)), (tmp_path / name).read_text()) == (["in.vtu", name], "old")
