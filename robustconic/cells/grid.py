@@ -1,6 +1,6 @@
 """Rectangular grids."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -11,6 +11,7 @@ from robustconic.parsing import rows
 from robustconic.parsing.arrays import Numbers, scalars
 from robustconic.parsing.scalars import integer
 from robustconic.parsing.scanning import Array
+from robustconic.typing import ArrayLike, Integer
 
 
 class Grid(Tiles):
@@ -31,11 +32,11 @@ class Grid(Tiles):
 
     __slots__ = ("_x", "_y")
 
-    def __init__(self, x_edges: object, y_edges: object) -> None:
+    def __init__(self, x_edges: ArrayLike, y_edges: ArrayLike) -> None:
         self._x, self._y = _edges(x_edges, "x_edges"), _edges(y_edges, "y_edges")
 
     @classmethod
-    def pixels(cls, shape: tuple[int, int]) -> Self:
+    def pixels(cls, shape: Sequence[Integer] | Array) -> Self:
         """The unit pixels of an image of this shape, centred on the integers: ``[j, i]`` is about x = i, y = j."""
         if not isinstance(shape, (tuple, list, np.ndarray)) or len(shape) != 2:
             raise ValueError(f"shape must be a pair (ny, nx), not {shape!r}")

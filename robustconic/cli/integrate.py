@@ -46,9 +46,8 @@ def run(options: argparse.Namespace) -> int:
             source = reading.read_file(options.mesh)
             f, cells, g = fields.region(f, source.mesh), source.mesh, fields.integrand(g, source.mesh)
         count = math.prod(cells.shape) if isinstance(cells, (rc.Grid, rc.Mesh)) else 1
-        integrate, enclose = (
-            functools.partial(function, f, cells, g, between=options.between) for function in (rc.integrate, rc.enclose)
-        )
+        integrate: Callable[..., Any] = functools.partial(rc.integrate, f, cells, g, between=options.between)
+        enclose: Callable[..., Any] = functools.partial(rc.enclose, f, cells, g, between=options.between)
 
         progress.stage = f"integrating over {count:,} cells"
         total = _total(integrate, enclose, options.digits)

@@ -142,7 +142,7 @@ def _default_degree(basis: Any) -> int:
     return int(max([2 * basis.elem.maxdeg, *own]))
 
 
-def _curved_and_cut(mesh: Any, cells: Indices, triangles: Floats, f: object, between: object) -> np.ndarray[Any, Any]:
+def _curved_and_cut(mesh: Any, cells: Indices, triangles: Floats, f: Any, between: Any) -> np.ndarray[Any, Any]:
     """Mask the curved cells whose hull has area both in the region and out of it.
 
     A cell lies in the convex hull of its six Bézier points, which the triangles from vertex 0 to any two others cover.

@@ -12,6 +12,7 @@ from robustconic.enclosure import Enclosure
 from robustconic.integrals import totals
 from robustconic.integrals.spoiling import refuse_spoilt
 from robustconic.parsing.interval import NOT_NEGATIVE
+from robustconic.typing import Between, CellsLike, Integer, PolynomialLike, RegionLike
 
 __all__ = ["partial_total", "round_total"]
 
@@ -22,14 +23,14 @@ _DIGITS = (None, 50, 700, 10_000)
 
 @kernel.standard_arithmetic
 def partial_total(
-    f: object,
-    cells: object = None,
-    g: object = 1,
+    f: RegionLike,
+    cells: CellsLike | None = None,
+    g: PolynomialLike = 1,
     *,
-    between: object = NOT_NEGATIVE,
-    digits: int | None = None,
-    workers: int | None = None,
-    triangles: object = None,
+    between: Between = NOT_NEGATIVE,
+    digits: Integer | None = None,
+    workers: Integer | None = None,
+    triangles: CellsLike | None = None,
 ) -> Enclosure:
     """Bound the sum of the integrals over one chunk, for `round_total`.
 

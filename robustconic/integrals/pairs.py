@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, overload
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from robustconic.integrals.spoiling import spoilt
 from robustconic.kernel import Floats
 from robustconic.parsing.interval import NOT_NEGATIVE
 from robustconic.polynomial.inequalities import any_region
+from robustconic.typing import CellsLike, Integer, OnePolynomial, PolynomialLike, RegionLike
 
 
 class Overlaps(NamedTuple):
@@ -35,8 +36,32 @@ class Overlaps(NamedTuple):
     values: Floats
 
 
+@overload
+def overlaps(
+    shapes: RegionLike,
+    cells: CellsLike,
+    g: PolynomialLike = 1,
+    *,
+    total: Literal[False] = False,
+    workers: Integer | None = None,
+) -> Overlaps: ...
+@overload
+def overlaps(
+    shapes: OnePolynomial,
+    cells: CellsLike,
+    g: PolynomialLike = 1,
+    *,
+    total: Literal[True],
+    workers: Integer | None = None,
+) -> float: ...
+@overload
+def overlaps(
+    shapes: RegionLike, cells: CellsLike, g: PolynomialLike = 1, *, total: bool, workers: Integer | None = None
+) -> Floats | Any: ...
 @kernel.standard_arithmetic
-def overlaps(shapes: object, cells: object, g: object = 1, *, total: bool = False, workers: int | None = None) -> Any:
+def overlaps(
+    shapes: RegionLike, cells: CellsLike, g: PolynomialLike = 1, *, total: bool = False, workers: Integer | None = None
+) -> Any:
     """Integrate g over the overlap of every shape with every cell. The cost follows the pairs that are near each other.
 
     Parameters

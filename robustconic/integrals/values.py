@@ -1,36 +1,105 @@
 """Integrals over the part of each cell that lies in a region."""
 
 import math
-from typing import Any, Literal
+from typing import Any, Literal, TypedDict, Unpack, overload
 
 import numpy as np
+from numpy.typing import NDArray
 
 from robustconic import arguments, exact, kernel
 from robustconic._escalation import exact_integral, exact_moments, read_tolerance, read_workers, warn_of_overflow
 from robustconic._posing import pose
 from robustconic.arguments import Problem
+from robustconic.enclosure import Enclosure
 from robustconic.integrals import totals
 from robustconic.integrals.explanation import Explanation, Reason
 from robustconic.integrals.rounding import rounded
 from robustconic.integrals.spoiling import refuse_spoilt, spoilt, spoilt_total
 from robustconic.kernel import Floats, loading
 from robustconic.parsing.interval import NOT_NEGATIVE
+from robustconic.typing import (
+    ArrayLike,
+    Between,
+    CellsLike,
+    Integer,
+    Number,
+    OneBetween,
+    OneCell,
+    OnePolygon,
+    OnePolynomial,
+    PolynomialLike,
+    RegionLike,
+)
 
 __all__ = ["enclose", "explain", "integrate", "moments"]
 
 
+class _Effort(TypedDict, total=False):
+    """The options of `integrate` that leave the type of its result alone."""
+
+    rtol: Number
+    atol: Number
+    engine: Literal["auto", "exact"]
+    workers: Integer | None
+
+
+# A total; one case; one cell, with a region or an integrand whose type does not show whether it is a batch; many cells.
+@overload
 def integrate(
-    f: object,
-    cells: object = None,
-    g: object = 1,
+    f: RegionLike,
+    cells: CellsLike | None = None,
+    g: PolynomialLike = 1,
     *,
-    between: object = NOT_NEGATIVE,
+    between: Between = ...,
+    total: Literal[True],
+    triangles: CellsLike | None = None,
+    **effort: Unpack[_Effort],
+) -> float: ...
+@overload
+def integrate(
+    f: OnePolynomial,
+    cells: OnePolygon | None = None,
+    g: OnePolynomial = 1,
+    *,
+    between: OneBetween = ...,
     total: bool = False,
-    rtol: float = 0,
-    atol: float = 0,
+    triangles: OnePolygon | None = None,
+    **effort: Unpack[_Effort],
+) -> float: ...
+@overload
+def integrate(
+    f: RegionLike,
+    cells: OneCell = None,
+    g: PolynomialLike = 1,
+    *,
+    between: Between = ...,
+    total: bool = False,
+    triangles: OneCell = None,
+    **effort: Unpack[_Effort],
+) -> Any: ...
+@overload
+def integrate(
+    f: RegionLike,
+    cells: CellsLike | None = None,
+    g: PolynomialLike = 1,
+    *,
+    between: Between = ...,
+    total: bool = False,
+    triangles: CellsLike | None = None,
+    **effort: Unpack[_Effort],
+) -> Floats | Any: ...
+def integrate(
+    f: RegionLike,
+    cells: CellsLike | None = None,
+    g: PolynomialLike = 1,
+    *,
+    between: Between = NOT_NEGATIVE,
+    total: bool = False,
+    rtol: Number = 0,
+    atol: Number = 0,
     engine: Literal["auto", "exact"] = "auto",
-    workers: int | None = None,
-    triangles: object = None,
+    workers: Integer | None = None,
+    triangles: CellsLike | None = None,
 ) -> Any:
     """Integrate g over the part of each cell that lies in a region, correctly rounded.
 
@@ -107,16 +176,49 @@ def _integrate(
     return values.reshape(problem.shape) if problem.shape else values.item()
 
 
+@overload
+def enclose(
+    f: RegionLike,
+    cells: CellsLike | None = None,
+    g: PolynomialLike = 1,
+    *,
+    between: Between = ...,
+    total: Literal[True],
+    digits: Integer = 50,
+    triangles: CellsLike | None = None,
+) -> Enclosure: ...
+@overload
+def enclose(
+    f: OnePolynomial,
+    cells: OnePolygon | None = None,
+    g: OnePolynomial = 1,
+    *,
+    between: OneBetween = ...,
+    total: bool = False,
+    digits: Integer = 50,
+    triangles: OnePolygon | None = None,
+) -> Enclosure: ...
+@overload
+def enclose(
+    f: RegionLike,
+    cells: CellsLike | None = None,
+    g: PolynomialLike = 1,
+    *,
+    between: Between = ...,
+    total: bool = False,
+    digits: Integer = 50,
+    triangles: CellsLike | None = None,
+) -> Any: ...
 @kernel.standard_arithmetic
 def enclose(
-    f: object,
-    cells: object = None,
-    g: object = 1,
+    f: RegionLike,
+    cells: CellsLike | None = None,
+    g: PolynomialLike = 1,
     *,
-    between: object = NOT_NEGATIVE,
+    between: Between = NOT_NEGATIVE,
     total: bool = False,
-    digits: int = 50,
-    triangles: object = None,
+    digits: Integer = 50,
+    triangles: CellsLike | None = None,
 ) -> Any:
     """Bound the integrals of `integrate` to any number of digits.
 
@@ -150,18 +252,18 @@ def enclose(
 
 @kernel.standard_arithmetic
 def moments(
-    f: object,
-    cells: object = None,
-    degree: int | None = None,
+    f: RegionLike,
+    cells: CellsLike | None = None,
+    degree: Integer | None = None,
     *,
-    between: object = NOT_NEGATIVE,
-    origin: object = (0, 0),
-    rtol: float = 0,
-    atol: float = 0,
-    workers: int | None = None,
-    digits: int | None = None,
-    triangles: object = None,
-) -> Any:
+    between: Between = NOT_NEGATIVE,
+    origin: ArrayLike = (0, 0),
+    rtol: Number = 0,
+    atol: Number = 0,
+    workers: Integer | None = None,
+    digits: Integer | None = None,
+    triangles: CellsLike | None = None,
+) -> NDArray[Any]:
     """Integrate every monomial up to a degree over each region, each under the guarantee of `integrate`.
 
     Parameters
@@ -209,7 +311,12 @@ def moments(
 
 @kernel.standard_arithmetic
 def explain(
-    f: object, cells: object = None, g: object = 1, *, between: object = NOT_NEGATIVE, triangles: object = None
+    f: RegionLike,
+    cells: CellsLike | None = None,
+    g: PolynomialLike = 1,
+    *,
+    between: Between = NOT_NEGATIVE,
+    triangles: CellsLike | None = None,
 ) -> Explanation:
     """Integrate as `integrate` does, and tell how each value was settled.
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, cast
 from robustconic import kernel
 from robustconic._extras import require
 from robustconic.arguments import Problem
+from robustconic.typing import Between, CellsLike, RegionLike
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -16,7 +17,7 @@ __all__ = ["plot"]
 
 
 @kernel.standard_arithmetic
-def plot(f: object, triangles: object, *, between: object = (0, inf), ax: Axes | None = None) -> Axes:
+def plot(f: RegionLike, triangles: CellsLike, *, between: Between = (0, inf), ax: Axes | None = None) -> Axes:
     """Draw the region where ``between[0] ≤ f ≤ between[1]``, on one triangle or on a mesh.
 
     One triangle is drawn with the shaded region, the true arcs, the crossings and the pieces of `subdivide`, numbered

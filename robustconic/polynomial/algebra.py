@@ -7,7 +7,7 @@ import numbers
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 from gmpy2 import mpq
@@ -19,12 +19,13 @@ from robustconic.parsing.symbolic import from_sympy, is_symbolic
 from robustconic.parsing.terms import Terms
 from robustconic.polynomial.comparisons import Comparable
 from robustconic.regions import Region
+from robustconic.typing import ArrayLike, Number, OnePolynomial, Operand
 
 _NUMBERS = (numbers.Number, Decimal, np.bool_, np.ndarray)
 
 
-def _operator(operation: Callable[[Terms, Terms], Terms]) -> Callable[[Polynomial, object], Polynomial]:
-    def method(self: Polynomial, other: object) -> Polynomial:
+def _operator(operation: Callable[[Terms, Terms], Terms]) -> Callable[[Polynomial, Operand], Polynomial]:
+    def method(self: Polynomial, other: Any) -> Polynomial:
         if isinstance(other, _NUMBERS):
             operand = terms.constant(rational(other, "an operand of a Polynomial"))
         elif isinstance(other, Polynomial) or is_symbolic(other):
@@ -70,7 +71,7 @@ class Polynomial(Comparable):
     _terms: Terms
     _factor: Factor
 
-    def __new__(cls, value: object = 0) -> Polynomial:
+    def __new__(cls, value: OnePolynomial | ArrayLike = 0) -> Polynomial:
         if isinstance(value, Polynomial):
             return value
         if isinstance(value, (Region, Comparable)):
@@ -92,7 +93,7 @@ class Polynomial(Comparable):
         """The coefficients of 1, x, y, x², xy, y², … up to the polynomial's degree."""
         return tuple(map(_fraction, terms.to_coefficients(self._terms, self.degree)))
 
-    def __call__(self, x: object, y: object) -> Fraction:
+    def __call__(self, x: Number, y: Number) -> Fraction:
         """The exact value at a point."""
         u, v = rational(x, "x"), rational(y, "y")
         return _fraction(sum((number * u**i * v**j for (i, j), number in self._terms.items()), mpq(0)))
@@ -135,7 +136,7 @@ class Polynomial(Comparable):
     def __reduce__(self) -> tuple[Any, ...]:
         return Polynomial, (terms.to_coefficients(self._terms, self.degree),)
 
-    def __getattr__(self, name: str) -> Any:
+    def _derive(self, name: str) -> Any:
         """Work out the terms from the factor, or the factor from the terms, when first asked."""
         if name == "_terms":
             object.__setattr__(self, name, terms.from_coefficients(self._factor.exact((), 0)))
@@ -143,10 +144,13 @@ class Polynomial(Comparable):
             object.__setattr__(self, name, factors.from_exact(terms.to_coefficients(self._terms, self.degree)))
         return object.__getattribute__(self, name)
 
+    if not TYPE_CHECKING:  # which would take a Polynomial to have every attribute
+        __getattr__ = _derive
+
     def _factors(self) -> tuple[Factor, ...]:
         return (self._factor,)
 
-    def _compare(self, other: object, sign: int) -> Region:
+    def _compare(self, other: Any, sign: int) -> Region:
         if isinstance(other, Comparable) and not isinstance(other, Polynomial):
             return other._compare(self, -sign)
         if isinstance(other, (list, tuple)) or getattr(other, "shape", ()) != ():
@@ -155,7 +159,8 @@ class Polynomial(Comparable):
             return self._region()
         if not (isinstance(other, (Polynomial, *_NUMBERS)) or is_symbolic(other)):
             raise TypeError(f"cannot compare a Polynomial with {type(other).__name__}")
-        return ((self - other) * sign)._region()
+        difference: Polynomial = self - other
+        return (difference * sign)._region()
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError("a Polynomial is immutable")

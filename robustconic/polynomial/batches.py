@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 
@@ -44,6 +44,10 @@ class PolynomialBatch(Comparable):
     def _factors(self) -> tuple[Factor, ...]:
         return (self._factor,)
 
+    @overload
+    def __getitem__(self, key: slice) -> PolynomialBatch: ...
+    @overload
+    def __getitem__(self, key: Any) -> Any: ...
     def __getitem__(self, key: Any) -> Any:
         return one_or_many(self._factor._replace(numbers=rows.picked(self._factor.numbers, self.shape, key)))
 

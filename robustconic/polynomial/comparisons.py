@@ -9,6 +9,7 @@ from robustconic.parsing.arrays import Numbers, broadcast, scalars
 from robustconic.parsing.factors import Factor, common_batch
 from robustconic.regions import Curve, Region, Regional
 from robustconic.regions.region import of_curve
+from robustconic.typing import Level
 
 ZERO = Numbers(np.broadcast_to(0.0, ()), 0)
 
@@ -34,16 +35,16 @@ class Comparable(Regional):
         broadcast(polynomial=common_batch(f), level=level.batch)
         return of_curve(curve(f, level, sign))
 
-    def __ge__(self, other: object) -> Region:
+    def __ge__(self, other: Level) -> Region:
         return self._compare(other, 1)
 
-    def __le__(self, other: object) -> Region:
+    def __le__(self, other: Level) -> Region:
         return self._compare(other, -1)
 
-    def __gt__(self, other: object) -> Region:
+    def __gt__(self, other: Level) -> Region:
         return ~self._compare(other, -1)
 
-    def __lt__(self, other: object) -> Region:
+    def __lt__(self, other: Level) -> Region:
         return ~self._compare(other, 1)
 
 

@@ -17,6 +17,7 @@ from robustconic.polynomial.batches import PolynomialBatch
 from robustconic.polynomial.comparisons import Comparable
 from robustconic.polynomial.weights import PerCell
 from robustconic.regions import Region
+from robustconic.typing import ArrayLike, PolynomialLike
 
 
 class _Field(Comparable):
@@ -44,7 +45,7 @@ class Nodal(_Field):
 
     __slots__ = ("_values",)
 
-    def __init__(self, values: object) -> None:
+    def __init__(self, values: ArrayLike) -> None:
         self._values = factors.from_nodal(values, "Nodal values").numbers.array
 
     @property
@@ -75,9 +76,9 @@ class Product(_Field):
     """The exact product of polynomials in any of their forms. `product` makes one."""
 
     __slots__ = ("_parts",)
-    _parts: tuple[object, ...]
+    _parts: tuple[Any, ...]
 
-    def __init__(self, *polynomials: object) -> None:
+    def __init__(self, *polynomials: PolynomialLike) -> None:
         fixed: list[Polynomial] = []
         varying: list[object] = []
         shapes = {}
@@ -110,7 +111,7 @@ class Product(_Field):
         return Product, self._parts
 
 
-def product(*polynomials: object) -> Product:
+def product(*polynomials: PolynomialLike) -> Product:
     """The exact product of polynomials, for use as f or g.
 
     Parameters

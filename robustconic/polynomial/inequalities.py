@@ -20,9 +20,10 @@ from robustconic.polynomial.comparisons import curve
 from robustconic.polynomial.fields import holds, read_factors
 from robustconic.regions import Curve, Formula, Region, Regional
 from robustconic.regions.region import assembled, check_count, compiled, conjunction, disjunction, of_curve
+from robustconic.typing import Between, RegionLike
 
 
-def region(f: object, between: object = NOT_NEGATIVE) -> Region:
+def region(f: RegionLike, between: Between = NOT_NEGATIVE) -> Region:
     """The region where ``between[0] ≤ f ≤ between[1]``.
 
     Parameters
@@ -43,7 +44,7 @@ def region(f: object, between: object = NOT_NEGATIVE) -> Region:
     return any_region(f, "f", between)
 
 
-def union(shapes: object) -> Region:
+def union(shapes: RegionLike | Iterable[RegionLike]) -> Region:
     """The union of a list of regions or polynomials, or of a batch along its last axis.
 
     Examples
@@ -55,7 +56,7 @@ def union(shapes: object) -> Region:
     return disjunction(*_members(shapes))
 
 
-def intersection(shapes: object) -> Region:
+def intersection(shapes: RegionLike | Iterable[RegionLike]) -> Region:
     """The intersection of a list of regions or polynomials, or of a batch along its last axis.
 
     Examples

@@ -1,5 +1,7 @@
 """Conics, rectangles and convex polygons from their usual descriptions."""
 
+from typing import Any, overload
+
 import gmpy2
 import numpy as np
 from gmpy2 import mpq
@@ -15,9 +17,17 @@ from robustconic.polynomial.batches import PolynomialBatch, one_or_many
 from robustconic.polynomial.comparisons import curve
 from robustconic.regions import Region
 from robustconic.regions.region import check_count, conjunction, of_curve
+from robustconic.typing import ArrayLike, Number, OnePoint
 
 
-def circle(center: object, r: object) -> Polynomial | PolynomialBatch:
+# An array of one centre has the type of an array of many.
+@overload
+def circle(center: OnePoint, r: Number) -> Polynomial: ...
+@overload
+def circle(center: ArrayLike, r: Number) -> Any: ...
+@overload
+def circle(center: ArrayLike, r: ArrayLike) -> PolynomialBatch | Any: ...
+def circle(center: ArrayLike, r: ArrayLike) -> Polynomial | PolynomialBatch:
     """The polynomial r² − |point − center|², which is positive inside the circle.
 
     Parameters
@@ -34,7 +44,13 @@ def circle(center: object, r: object) -> Polynomial | PolynomialBatch:
     return one_or_many(_shape(Form.CIRCLE, center, r=_length(r, "r", "the radius r")))
 
 
-def ellipse(center: object, a: object, b: object, angle: object = 0) -> Polynomial | PolynomialBatch:
+@overload
+def ellipse(center: OnePoint, a: Number, b: Number, angle: Number = 0) -> Polynomial: ...
+@overload
+def ellipse(center: ArrayLike, a: Number, b: Number, angle: Number = 0) -> Any: ...
+@overload
+def ellipse(center: ArrayLike, a: ArrayLike, b: ArrayLike, angle: ArrayLike = 0) -> PolynomialBatch | Any: ...
+def ellipse(center: ArrayLike, a: ArrayLike, b: ArrayLike, angle: ArrayLike = 0) -> Polynomial | PolynomialBatch:
     """The polynomial 1 − (u/a)² − (v/b)² in coordinates u and v along the axes, which is positive inside the ellipse.
 
     Parameters
@@ -57,7 +73,7 @@ def ellipse(center: object, a: object, b: object, angle: object = 0) -> Polynomi
     return one_or_many(_shape(Form.ELLIPSE, center, *_direction(angle), a=along, b=across))
 
 
-def rectangle(center: object, width: object, height: object, angle: object = 0) -> Region:
+def rectangle(center: ArrayLike, width: ArrayLike, height: ArrayLike, angle: ArrayLike = 0) -> Region:
     """The region inside a rectangle. Its two curves are its pairs of opposite sides.
 
     Parameters
@@ -84,7 +100,7 @@ def rectangle(center: object, width: object, height: object, angle: object = 0) 
     return conjunction([of_curve(curve((strip,))) for strip in strips])
 
 
-def polygon(vertices: object) -> Region:
+def polygon(vertices: ArrayLike) -> Region:
     """The region inside a convex polygon. Curve i is the line from vertex i to the next.
 
     Parameters
@@ -114,7 +130,7 @@ def polygon(vertices: object) -> Region:
     return conjunction([of_curve(side) for side in sides])
 
 
-def conic(A: object, B: object, C: object, D: object, E: object, F: object) -> Polynomial:
+def conic(A: Number, B: Number, C: Number, D: Number, E: Number, F: Number) -> Polynomial:
     """The polynomial Ax² + Bxy + Cy² + Dx + Ey + F.
 
     Parameters

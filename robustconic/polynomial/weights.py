@@ -10,6 +10,7 @@ from robustconic.parsing.containers import is_array, to_array
 from robustconic.parsing.factors import Factor
 from robustconic.parsing.forms import Form
 from robustconic.parsing.scanning import Array, is_zero
+from robustconic.typing import ArrayLike
 
 
 class PerCell:
@@ -30,7 +31,7 @@ class PerCell:
 
     __slots__ = ("_mask", "_values")
 
-    def __init__(self, values: object) -> None:
+    def __init__(self, values: ArrayLike) -> None:
         self._values, self._mask = read_image(values, "PerCell values")
 
     @property
