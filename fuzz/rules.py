@@ -17,7 +17,6 @@ from robustconic.families.parts import VERTEX_ORDERS, exact, inner_coordinates, 
 _PROMISE = mpq(1, 10**13)
 _ROUNDING = mpq(1, 2**50)  # how far a node may be from its place, on the reference triangle
 _LEAST = mpq(1, 2**1074)
-_THINNEST = 1e-200  # a region that is a smaller share of its triangle may be refused
 _REFERENCE = (0, 0), (1, 0), (0, 1)
 
 
@@ -72,17 +71,9 @@ def area_rule_holds(examples):
         if math.isinf(area):
             continue
         compact = example.get("compact", True)
-        try:
-            built = list(
-                _on_each_instruction_set(
-                    rc.quadrature, case.f, case.triangle, degree, between=case.between, compact=compact
-                )
-            )
-        except ArithmeticError as refusal:
-            share = 2 * rc.integrate(_local(case), _REFERENCE, between=case.between)
-            if "too thin" in str(refusal) and share < _THINNEST:
-                continue
-            raise
+        built = _on_each_instruction_set(
+            rc.quadrature, case.f, case.triangle, degree, between=case.between, compact=compact
+        )
         for name, rule in built:
             require(not compact or len(rule.weights) <= width(degree), f"the {name} rule has {len(rule.weights)} nodes")
             _check_nodes(name, rule, case)

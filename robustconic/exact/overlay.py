@@ -1,6 +1,6 @@
 """The part of some triangles in which a formula over curves holds."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import chain
 
 from gmpy2 import mpq
@@ -87,7 +87,11 @@ def side_lines(corners: Corners) -> list[Coefficients]:
 
 
 def simple_parts(
-    curves: Sequence[Coefficients], formula: Formula, triangle: Triangle, stalls: int = 0
+    curves: Sequence[Coefficients],
+    formula: Formula,
+    triangle: Triangle,
+    classify: Callable[[Coefficients, Triangle], int] = classify_triangle,
+    stalls: int = 0,
 ) -> Iterator[tuple[Triangle, list[Coefficients], Formula]]:
     """Yield parts of the triangle that the region may meet, each with the few curves that cut it and their formula.
 
@@ -95,12 +99,12 @@ def simple_parts(
     """
     if corners_of(triangle) is None:
         return
-    rest, kept = formula.reduced([classify_triangle(f, triangle) for f in curves])
+    rest, kept = formula.reduced([classify(f, triangle) for f in curves])
     cutting = [curves[number] for number in kept]
     stalls = stalls + 1 if len(cutting) == len(curves) else stalls
     if len(cutting) > _CROWD and 2**stalls <= 16 * len(cutting):
         for half in _halves(triangle):
-            yield from simple_parts(cutting, rest, half, stalls)
+            yield from simple_parts(cutting, rest, half, classify, stalls)
     elif cutting or rest.root == TRUE:
         yield triangle, cutting, rest
 

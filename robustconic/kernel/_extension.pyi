@@ -100,13 +100,24 @@ class Extension(Protocol):
         degree: int,
         gauss: _Floats,
         counts: _Table,
+        side: int,
         /,
     ) -> object: ...
     def lay_out_sheet(self, sheet: object, columns: Sequence[_Floats], /) -> None: ...
     def shorten_rules(
-        self, shape: _Shape, workers: int, offsets: _Table, points: _Floats, weights: _Floats, degree: int, /
+        self,
+        shape: _Shape,
+        workers: int,
+        offsets: _Table,
+        points: _Floats,
+        weights: _Floats,
+        degree: int,
+        on_triangles: bool,
+        /,
     ) -> None: ...
-    def rule_of_levels(self, polar: _Operand, vertex: int, area: float, degree: int, gauss: _Floats, /) -> bytes: ...
+    def verdicts(
+        self, shape: _Shape, workers: int, regions: _Regions, out: NDArray[np.int8], sharp: bool, /
+    ) -> None: ...
     def rule_of_arcs(self, arcs: _Floats, degree: int, gauss: _Floats, /) -> bytes: ...
     def predicate(
         self,

@@ -1,45 +1,53 @@
-"""Quadrature rules on cut triangles and along the curve, for integrands that are not polynomials."""
+"""Quadrature rules on regions and along their boundaries, for integrands that are not polynomials."""
 
+import contextlib
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from robustconic import arguments, kernel
-from robustconic._escalation import read_workers, warn_of_overflow
+from robustconic._escalation import read_workers
+from robustconic._posing import pose
 from robustconic.arguments import Problem
-from robustconic.kernel import Floats
-from robustconic.kernel.quadrature import columns, rules
-from robustconic.rules._escalated import area_rows, interface_rows
-from robustconic.rules._gauss import gauss_table
+from robustconic.cells import Polygons, Tiles, read_cells
+from robustconic.kernel import loading
+from robustconic.parsing.interval import NOT_NEGATIVE
+from robustconic.polynomial.inequalities import read_region
+from robustconic.regions import Formula
+from robustconic.rules._building import build
+from robustconic.rules._charts import chart_of
+from robustconic.rules._nodes import Request
 from robustconic.rules._results import InterfaceRule, Rule
+from robustconic.typing import ArrayLike, Between, CellsLike, Integer, RegionLike
 
 __all__ = ["InterfaceRule", "Rule", "interface_quadrature", "quadrature"]
 
 
 @kernel.standard_arithmetic
 def quadrature(
-    f: object,
-    triangles: object,
-    degree: int,
+    f: RegionLike,
+    cells: CellsLike | None = None,
+    degree: Integer | None = None,
     *,
-    between: object = (0, math.inf),
+    between: Between = NOT_NEGATIVE,
     compact: bool = True,
-    workers: int | None = None,
+    workers: Integer | None = None,
+    triangles: CellsLike | None = None,
 ) -> Rule:
-    """Build a rule with positive weights on each region, with at most one node for each monomial.
+    """Build a rule with positive weights on the part of each cell that lies in a region.
 
     The nodes lie in the region up to their rounding. A polynomial g up to `degree` is integrated to within 1e-13 of
-    the region's area times the largest size of g on the triangle. A region without area has no nodes.
+    the part's area times the largest size of g on the cell. A part without area has no nodes.
 
     Parameters
     ----------
-    f, triangles, between, workers
+    f, cells, between, workers, triangles
         As for `integrate`.
     degree : int
-        Up to 32.
+        Up to 32. It must be given.
     compact : bool
-        False leaves the nodes uncut: there are more, with the same accuracy, and they are found far sooner.
+        Whether to cut the nodes down to at most one for each monomial. If not, the rule has the same accuracy and is
+        found far sooner.
 
     Examples
     --------
@@ -47,64 +55,98 @@ def quadrature(
     >>> x, y = rule.points.T
     >>> round(rule.integrate(np.exp(-(x**2 + y**2))), 6), round(math.pi / 4 * (1 - math.exp(-1)), 6)
     (0.496466, 0.496466)
+    >>> round(quadrature("1 <= x^2 + y^2 <= 4 and y >= 0", degree=1).integrate(2), 12)
+    9.424777960769
     """
-    problem = Problem(f, triangles, 1, between)
-    (points, reference_points, weights), offsets = _build(problem, degree, workers, False, compact)
-    return Rule(points, reference_points, weights, offsets, problem.shape)
+    if not isinstance(compact, bool | np.bool_):
+        raise TypeError(f"compact must be True or False, not {type(compact).__name__}")
+    request = _request(degree, False, bool(compact), workers)
+    given = _read(cells, triangles)
+    problem = pose(f, given, 1, between)
+    return _rule(problem, problem.formula, given, request)
 
 
 @kernel.standard_arithmetic
 def interface_quadrature(
-    f: object, triangles: object, degree: int, *, level: object = 0, workers: int | None = None
+    f: RegionLike,
+    cells: CellsLike | None = None,
+    degree: Integer | None = None,
+    *,
+    level: ArrayLike = 0,
+    workers: Integer | None = None,
+    triangles: CellsLike | None = None,
 ) -> InterfaceRule:
-    """Build a rule with positive weights along the curve f = level in each triangle, with unit normals along grad f.
+    """Build a rule with positive weights and unit normals along a region's boundary, or along f = level, in each cell.
 
     A polynomial g up to `degree`, also times a component of the normal, is integrated to within 1e-13 of the curve's
-    length times the largest size of g on the triangle.
+    length times the largest size of g on the cell.
 
-    The curve is the border between f < level and f > level. Where f only touches the level (a double line, a single
-    point, a constant) there are no nodes. A curve along a side belongs to the triangle in which f < level, so over a
-    mesh it is counted once where f changes sign across it.
+    Normals point out of the region, and a boundary along a side belongs to the cell on the region's side, so over a
+    mesh it is counted once. A polynomial, or text with a single inequality, stands for the region f < level: its
+    normals run along grad f. Where f only touches the level (a double line, a point, a constant) there are no nodes.
 
     Parameters
     ----------
-    f, triangles, workers
+    f, cells, workers, triangles
         As for `integrate`.
     degree : int
-        Up to 32.
+        Up to 32. It must be given.
     level : number or array
-        It broadcasts with the batch.
+        Only for a polynomial. It broadcasts with the batch.
 
     Examples
     --------
     >>> rule = interface_quadrature("x^2 + y^2", [(0, 0), (2, 0), (0, 2)], 0, level=1)
     >>> round(rule.integrate(1), 13), round(rule.integrate(rule.normals[:, 0]), 13)
     (1.5707963267949, 1.0)
+    >>> rule = interface_quadrature("x^2 + y^2 <= 1 and y >= 0", degree=0)
+    >>> np.bincount(rule.curves, rule.weights)
+    array([3.14159265, 2.        ])
     """
-    problem, levels = Problem(f, triangles, 1, (0, math.inf)), arguments.scalars(level, "level")
-    problem.shape = arguments.broadcast(**{"f and triangles": problem.shape}, level=levels.batch)
-    problem.band = arguments.Band(problem.f, levels, problem.upper)
-    (points, reference_points, weights, normals), offsets = _build(problem, degree, workers, True, False)
-    return InterfaceRule(points, reference_points, weights, offsets, problem.shape, normals)
+    request, levels = _request(degree, True, False, workers), arguments.scalars(level, "level").array
+    given = _read(cells, triangles)
+    if (region := read_region(f, "f", NOT_NEGATIVE)) is not None:
+        if levels.ndim or levels.any():
+            raise ValueError("f is a region, so level cannot be given: put the level in the region")
+        problem = pose(region, given, 1, NOT_NEGATIVE)
+        rule = _rule(problem, problem.formula, given, request)
+    else:
+        rule = _rule(*_below(f, levels, given), given, request)
+    assert isinstance(rule, InterfaceRule)
+    return rule
 
 
-def _build(
-    problem: Problem, degree: object, workers: object, interface: bool, compact: bool
-) -> tuple[list[Floats], NDArray[np.int64]]:
-    """Return the points, reference points, weights and any normals, and the offsets."""
-    degree = arguments.integer(degree, "degree", 0, arguments.MAX_DEGREE)
-    gauss, escalate = gauss_table(degree), interface_rows if interface else area_rows
-    offsets, parts, largest = np.zeros(problem.size + 1, np.int64), [], 0.0
-    for sheet in rules(problem, degree, gauss, interface, compact, read_workers(workers)):
-        ends = np.cumsum(sheet.counts)[sheet.handed_over]
-        first, *others = zip(*(np.split(column, ends) for column in sheet.columns), strict=True)
-        parts.append(first)
-        for cell, after in zip(sheet.handed_over, others, strict=True):
-            rows = escalate(problem, sheet.start + cell, degree, gauss)
-            sheet.counts[cell], largest = len(rows), abs(rows).max(initial=largest)
-            parts += (rows[:, :2], rows[:, 2:4], rows[:, 4], rows[:, 5:])[: len(first)], after
-        offsets[1 + sheet.start :][: len(sheet.counts)] = sheet.counts
-    warn_of_overflow(largest, "a rule's point or weight")
-    if len(parts) == 1:
-        return list(parts[0]), offsets.cumsum()
-    return [np.concatenate(column) for column in zip(columns(interface, 0), *parts, strict=True)], offsets.cumsum()
+def _below(f: object, level: ArrayLike, cells: Tiles | Polygons | None) -> tuple[Problem, Formula]:
+    """The region f < level. In the plane, whichever side of the curve is bounded gives the box."""
+    if cells is None:
+        with contextlib.suppress(ValueError):
+            return pose(f, None, 1, (-math.inf, level)), Formula(1, (), 0)
+    try:
+        return pose(f, cells, 1, (level, math.inf)), Formula(1, (), 1)
+    except ValueError as error:
+        raise ValueError(str(error).replace("between[0]", "level")) from None
+
+
+def _request(degree: object, interface: bool, compact: bool, workers: object) -> Request:
+    loading.required("interface_quadrature" if interface else "quadrature")
+    if degree is None:
+        raise TypeError("degree must be given: as the third argument, or without cells as degree=")
+    return Request(
+        arguments.integer(degree, "degree", 0, arguments.MAX_DEGREE), interface, compact, read_workers(workers)
+    )
+
+
+def _read(cells: object, triangles: object) -> Tiles | Polygons | None:
+    if triangles is None:
+        return None if cells is None else read_cells(cells)
+    if cells is not None:
+        raise TypeError("give cells or triangles, which is another name for it, and not both")
+    return read_cells(triangles, "triangles")
+
+
+def _rule(problem: Problem, formula: Formula, cells: Tiles | Polygons | None, request: Request) -> Rule:
+    chart = chart_of(cells)
+    _, counts, (points, local, weights, *others) = build(problem, formula, chart, request)
+    offsets, reference_points = np.concatenate([[0], np.cumsum(counts)]), local if chart.has_reference else None
+    kind = InterfaceRule if request.interface else Rule
+    return kind(points, reference_points, weights, offsets, problem.shape, *others)

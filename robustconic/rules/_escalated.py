@@ -1,96 +1,127 @@
-"""The rule of one cell that the kernel handed over: its geometry comes from the exact engine. Rows are a `Sheet`'s."""
+"""The rule of a triangle that the kernel cannot take. Its geometry comes from the exact engine, in (s, t)."""
 
-import math
+import functools
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 from flint import arb
 from gmpy2 import mpq
+from numpy.typing import NDArray
 
 from robustconic import exact
-from robustconic._escalation import REFERENCE, Triangle, reference_case, region_of
+from robustconic._escalation import REFERENCE
 from robustconic._rounding import nearest_float
-from robustconic.arguments import Case, Problem
-from robustconic.exact.arcs import Arc, arcs
+from robustconic.cells import Triangle
 from robustconic.exact.arithmetic import ball, ends, working_precision
-from robustconic.exact.conic import Conic, evaluate
+from robustconic.exact.conic import Coefficients, Conic, evaluate
+from robustconic.exact.contours import Arc, Border, Contours
+from robustconic.exact.overlay import simple_parts
 from robustconic.exact.predicates import classify_triangle
-from robustconic.exact.region import half_regions
-from robustconic.kernel import Floats, quadrature
+from robustconic.kernel import quadrature
+from robustconic.regions import Formula
+from robustconic.rules._gauss import gauss_table
+from robustconic.rules._nodes import Request
+from robustconic.rules._slices import Slices, exponent, slices
+from robustconic.typing import Floats
+
+Columns: TypeAlias = list[NDArray[Any]]
+Pair: TypeAlias = Sequence[mpq]
 
 _ARC_BITS = 110
 _IN_THE_PLANE = (6, 7, 11, 12)  # the places of x and y among an arc's numbers
-_BARYCENTRIC = (1, -1, -1), (0, 1, 0), (0, 0, 1)
 
 
-def area_rows(problem: Problem, cell: int, degree: int, gauss: Floats) -> Floats:
-    case, triangle = reference_case(problem, cell)
-    region, scale = region_of(case), abs(_doubled_area(triangle))
-    if not exact.nearest(region.integral((scale,)))[0]:
-        return np.empty((0, 5))
-    moments = [_roughly(moment) for moment in region.moments(degree)]
-    centroid = [_roughly(region.integral(tuple(map(mpq, g)))) / moments[0] for g in _BARYCENTRIC]
-    vertex = centroid.index(max(centroid))
-    # A region that hugs a side or a corner is sliced in a smaller triangle there, so that nothing underflows.
-    reach = [min(mpq(1), mean * 2**100) for mean in centroid]
-    share, apex = math.prod(reach), REFERENCE[vertex]
-    corners = tuple(
-        (apex[0] + r * (s - apex[0]), apex[1] + r * (t - apex[1])) for r, (s, t) in zip(reach, REFERENCE, strict=True)
-    )
-    area, nodes = nearest_float(moments[0] / share), np.empty((0, 4))
-    if area > 2.0**-900:
-        nodes = quadrature.rule_of_levels(_polar_forms(case, corners), vertex, area, degree, gauss).copy()
-        shrunk = nodes[:, :3] * [nearest_float(r) for r in reach]
-        shrunk[:, vertex] += (nodes[:, :3] - shrunk).sum(axis=1)
-        nodes[:, :3] = shrunk
-    if not _reproduces(nodes, np.array([nearest_float(moment / share) for moment in moments]), degree):
-        raise ArithmeticError(
-            f"no rule can be proven for cell {cell}: its region is too thin a part of the triangle for float64's "
-            "range. Leave the cell out, or use integrate or moments on it"
-        )
-    return _mapped(nodes, triangle, scale * share)
+class Unproven(ArithmeticError):
+    """A rule fails its check."""
 
 
-def _roughly(quantity: exact.Quantity) -> mpq:
-    """To 20 digits, however small."""
-    return mpq(exact.enclose(quantity, 20).lower)
+def area_nodes(
+    curves: Sequence[Coefficients], formula: Formula, triangle: Triangle, request: Request
+) -> Iterator[Columns]:
+    """The points, their (s, t) and the weights, for each part of the triangle."""
+    jacobian = abs(_doubled_area(triangle))
+    for part, cutting, rest in simple_parts(curves, formula, REFERENCE) if jacobian else ():
+        if found := _proven_rule(tuple(cutting), rest, part, request.degree, request.compact):
+            (origin, axes, offsets, shares), local, area = found
+            points = _affine(_point(triangle, origin), [_vector(triangle, axis) for axis in axes], offsets)
+            yield [points, local, _times(shares, area * jacobian)]
 
 
-def _polar_forms(case: Case, corners: Triangle) -> list[mpq]:
-    """Of the levels that cut the triangle: the values at the vertices, then between 01, 12 and 20."""
-    halves = (half for half in half_regions(case.f, case.lower, case.upper)[0] if not classify_triangle(half, corners))
-    pairs = [(corners[i], corners[(i + step) % 3]) for step in (0, 1) for i in range(3)]
-    return [evaluate(conic.polar(*p), *q) for conic in map(Conic, halves) for p, q in pairs]
+@functools.lru_cache(maxsize=16)  # for whole triangles above all
+def _proven_rule(
+    curves: tuple[Coefficients, ...], formula: Formula, part: Triangle, degree: int, compact: bool
+) -> tuple[Slices, Floats, mpq] | None:
+    """A rule that gives the exact moments, its (s, t), and the area. None if there is no area."""
+    figure = exact.Overlay(curves, formula, part)
+    if not figure.has_area:
+        return None
+    area, *moments = (mpq(exact.enclose(moment, 20).lower) for moment in figure.moments(degree))
+    origin, axes, offsets, shares = slices(Contours(curves, formula, part), area, degree)
+    if compact:
+        longest = max(map(max, axes))
+        unskewed = offsets * [nearest_float(max(axis) / longest) for axis in axes]
+        shares = quadrature.shortened(np.array([0, len(shares)]), unskewed, shares, degree, True, 1)
+    rule = Slices(origin, axes, offsets[shares > 0], shares[shares > 0])
+    local = np.clip(_affine(origin, axes, rule.offsets), 0, 1)
+    if not _reproduces(local, rule.shares, [1, *(nearest_float(moment / area) for moment in moments)], degree):
+        raise Unproven("it misses the region's moments")
+    return rule, local, area
 
 
-def _reproduces(nodes: Floats, moments: Floats, degree: int) -> bool:
-    _, s, t, weights = nodes.T
-    sums = np.array([(weights * s ** (n - j) * t**j).sum() for n in range(degree + 1) for j in range(n + 1)])
-    return bool((abs(sums - moments) < quadrature.moment_tolerance() * moments[0]).all())
+def _reproduces(local: Floats, shares: Floats, moments: list[float], degree: int) -> bool:
+    s, t = (np.vander(axis, degree + 1, increasing=True).T for axis in local.T)
+    sums = np.array([(shares * s[n - j] * t[j]).sum() for n in range(degree + 1) for j in range(n + 1)])
+    return bool((abs(sums - moments) < quadrature.moment_tolerance()).all())
 
 
-def interface_rows(problem: Problem, cell: int, degree: int, gauss: Floats) -> Floats:
-    case, triangle = reference_case(problem, cell)
-    f, doubled_area, bits = (case.f[0] - case.lower, *case.f[1:]), _doubled_area(triangle), 256
+def interface_nodes(
+    curves: Sequence[Coefficients], formula: Formula, triangle: Triangle, request: Request
+) -> Iterator[Columns]:
+    """The same, the normals and the curve, for each curve in each part. The kernel lays the nodes and checks them."""
+    numbers = {id(f): number for number, f in enumerate(curves)}
+    for part, near, rest in simple_parts(curves, formula, REFERENCE, _verdict) if _doubled_area(triangle) else ():
+        contours, by_curve = Contours(near, rest, part), defaultdict(list)
+        for border in contours.borders():
+            by_curve[numbers[id(near[border.curve])]].append(border)
+        for curve, borders in by_curve.items():
+            arcs, size = _packed(contours, borders, triangle)
+            nodes = quadrature.rule_of_arcs(arcs, request.degree, gauss_table(request.degree))
+            if not len(nodes):
+                raise Unproven("it does not satisfy the divergence theorem")
+            yield [
+                *_placed(nodes[:, :3], triangle),
+                _times(nodes[:, 3], size),
+                nodes[:, 4:],
+                np.full(len(nodes), curve),
+            ]
+
+
+def _verdict(f: Coefficients, triangle: Sequence[Pair]) -> int:
+    """A curve along a side cuts nothing, but may bound the region."""
+    conic = Conic(f)
+    on_curve = [p for p in triangle if not conic.value(*p)]
+    along = any(not evaluate(conic.polar(*p), *on_curve[k - 1]) for k, p in enumerate(on_curve) if len(on_curve) > 1)
+    return 0 if along else classify_triangle(f, triangle)
+
+
+def _packed(contours: Contours, borders: list[Border], triangle: Triangle) -> tuple[Floats, mpq]:
+    """The arcs as rules/arcs.hpp has them, and the unit of their lengths."""
+    bits = 256
     while True:
         with working_precision(bits):
-            found = [_numbers(arc, triangle) for arc in arcs(f, REFERENCE)] if doubled_area else []
-            if not found:
-                return np.empty((0, 7))
+            found = [_numbers(contours.arc(border), triangle) for border in borders]
             size = max(abs(numbers[at]).upper() for numbers in found for at in _IN_THE_PLANE)
             scaled = [[n / size if at in _IN_THE_PLANE else n for at, n in enumerate(numbers)] for numbers in found]
             if all(number.is_finite() and number.rad() < arb(2) ** -_ARC_BITS for arc in scaled for number in arc):
                 break
         bits *= 4
-    turn = [1.0 if doubled_area > 0 else -1.0, 0.0, 0.0]
-    packed = np.array([[*map(_words, numbers), turn] for numbers in scaled])
-    nodes = quadrature.rule_of_arcs(packed, degree, gauss)
-    if not len(nodes):
-        raise ArithmeticError(f"no rule along the curve in cell {cell} satisfies the divergence theorem")
-    return _mapped(nodes, triangle, ends(size)[0])
+    turn = [1.0 if _doubled_area(triangle) > 0 else -1.0, 0.0, 0.0]
+    return np.array([[*map(_words, numbers), turn] for numbers in scaled]), ends(size)[0]
 
 
 def _numbers(arc: Arc, triangle: Triangle) -> list[arb]:
-    """As rules/arcs.hpp has them, but for the turn."""
     (x0, y0), (x1, y1), (x2, y2) = triangle
     numbers = [1 - arc.middle[0] - arc.middle[1], *arc.middle]
     for s, t in arc.u, arc.v:
@@ -99,9 +130,20 @@ def _numbers(arc: Arc, triangle: Triangle) -> list[arb]:
 
 
 def _words(number: arb) -> list[float]:
-    middle = ends(number.mid())[0]
-    high = nearest_float(middle)
-    return [high, nearest_float(middle - mpq(high)), 0.0]
+    high = float(number.mid())
+    return [high, float(number.mid() - high), 0.0]
+
+
+def _placed(barycentric: Floats, triangle: Triangle) -> tuple[Floats, Floats]:
+    """The points and their (s, t). Each is measured from its nearest vertex, so that it keeps its digits there."""
+    points, nearest = np.empty((len(barycentric), 2)), barycentric.argmax(axis=1)
+    barycentric = barycentric.copy()
+    for i in set(nearest.tolist()):
+        own, (x, y) = nearest == i, triangle[i]
+        others = barycentric[own][:, [i - 1, i - 2]]
+        barycentric[own, i] = 1 - others.sum(axis=1)
+        points[own] = _affine((x, y), [(triangle[k][0] - x, triangle[k][1] - y) for k in (i - 1, i - 2)], others)
+    return points, barycentric[:, 1:]
 
 
 def _doubled_area(triangle: Triangle) -> mpq:
@@ -109,17 +151,26 @@ def _doubled_area(triangle: Triangle) -> mpq:
     return (x1 - x0) * (y2 - y0) - (y1 - y0) * (x2 - x0)
 
 
-def _mapped(nodes: Floats, triangle: Triangle, scale: mpq) -> Floats:
-    """From rows (λ₀, λ₁, λ₂, weight, …). Each point is measured from its nearest vertex."""
-    rows = np.column_stack([nodes[:, :2], nodes[:, 1:]])
-    for row, (*at, weight) in zip(rows, nodes[:, :4].tolist(), strict=True):
-        i = at.index(max(at))
-        nearest, at[i] = triangle[i], 1 - (at[i - 1] + at[i - 2])
-        row[2:4] = at[1:]
-        for axis in range(2):
-            offset = sum(
-                mpq(share) * (vertex[axis] - nearest[axis]) for share, vertex in zip(at, triangle, strict=True)
-            )
-            row[axis] = nearest_float(nearest[axis] + offset)
-        row[4] = nearest_float(mpq(weight) * scale)
-    return rows[rows[:, 4] > 0]
+def _vector(triangle: Triangle, local: Pair) -> Pair:
+    return [local[0] * (b - a) + local[1] * (c - a) for a, b, c in zip(*triangle, strict=True)]
+
+
+def _point(triangle: Triangle, local: Pair) -> Pair:
+    return [start + step for start, step in zip(triangle[0], _vector(triangle, local), strict=True)]
+
+
+def _affine(origin: Pair, axes: Sequence[Pair], offsets: Floats) -> Floats:
+    """origin + offsets·axes, for offsets of moderate size. Only a result can overflow."""
+    result = np.empty_like(offsets)
+    for k, numbers in enumerate(zip(origin, *axes, strict=True)):
+        unit = mpq(2) ** max(exponent(max(map(abs, numbers))) - 1000, 0)
+        start, first, second = (nearest_float(number / unit) for number in numbers)
+        rest = nearest_float(numbers[0] / unit - mpq(start))
+        result[:, k] = _times(start + (rest + (offsets[:, 0] * first + offsets[:, 1] * second)), unit)
+    return result
+
+
+def _times(values: Floats, factor: mpq) -> Floats:
+    power = exponent(factor)
+    with np.errstate(over="ignore", under="ignore"):
+        return np.ldexp(values * nearest_float(factor / mpq(2) ** power), power)

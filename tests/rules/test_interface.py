@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 import robustconic as rc
-from robustconic import families, kernel, rules
+from robustconic import families, kernel
+from robustconic.rules import _building
 from tests.rules.worst import distance_from_region, interface_error
 from tests.sample_meshes import grid
 
@@ -93,7 +94,7 @@ def test_a_shared_side_belongs_to_the_negative_triangle(mesh, f):
 
 @pytest.mark.parametrize("f", ["x", "x y", "x^2 - 1/4", "1/4 - x^2", "x^2 - y", "x^2 + y^2 - 1/4", "x^2 - y^2 - 0.1"])
 def test_ordinary_curves_stay_in_the_kernel(monkeypatch, f):
-    monkeypatch.setattr(rules, "interface_rows", None)
+    monkeypatch.setattr(_building, "_exactly", None)
     assert rc.interface_quadrature(f, grid(16), 2).weights.sum() > 1
 
 

@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 import robustconic as rc
-from robustconic import families, kernel, rules
+from robustconic import families, kernel
 from robustconic.families import Case
+from robustconic.rules import _building
 from tests.rules.worst import area_error, distance_from_region
 from tests.sample_meshes import grid, ring
 
@@ -72,9 +73,9 @@ def test_points_are_finite_where_sides_overflow(f):
     np.testing.assert_allclose(rule.points[:, 0], (s - t) * 1e308, rtol=0, atol=1e293)
 
 
-def test_a_region_beyond_the_range_of_floats_is_refused():
-    with pytest.raises(ArithmeticError, match="cell 0: its region is too thin"):
-        rc.quadrature("x^2 + y^2 <= 1", (np.array(UNIT) - 0.25) * 1e200, 2)
+def test_a_region_whose_share_of_its_triangle_underflows_keeps_its_digits():
+    rule = rc.quadrature("x^2 + y^2 <= 1", (np.array(UNIT) - 0.25) * 1e200, 2)
+    assert rule.integrate(rule.points[:, 0] ** 2) == pytest.approx(math.pi / 4, rel=1e-13)
 
 
 def test_a_smooth_function_is_integrated_over_a_mesh():
@@ -128,7 +129,7 @@ def test_cells_that_are_handed_over_take_their_place_among_the_others():
 
 
 def test_ordinary_and_tiny_cells_stay_in_the_kernel(monkeypatch):
-    monkeypatch.setattr(rules, "area_rows", None)
+    monkeypatch.setattr(_building, "_exactly", None)
     for triangles in grid(32), ring(ELLIPSE, 500), 1e-13 * grid(4) + (0.6, 0.8):
         f = ELLIPSE if triangles.size > 1000 else "x^2 + y^2 <= 1"
         np.testing.assert_allclose(rc.quadrature(f, triangles, 4).integrate(1), rc.integrate(f, triangles), 1e-13)

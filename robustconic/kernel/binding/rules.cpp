@@ -31,12 +31,12 @@ nb::capsule area_rules(handle shape, int workers, handle regions, handle status,
 }
 
 nb::capsule interface_rules(handle shape, int workers, handle regions, handle status, int degree, handle gauss,
-                            handle counts) {
+                            handle counts, int side) {
   RegionCall call(shape, workers, regions, status);
   GaussTable table = gauss_table(call, gauss);
   nb::capsule result = new_sheet(call, true, counts);
   Sheet& sheet = sheet_in(result);
-  call.run([&](Shift& shift) { InterfaceRules(call.regions, table, degree, sheet, call.status).work(shift); });
+  call.run([&](Shift& shift) { InterfaceRules(call.regions, side, table, degree, sheet, call.status).work(shift); });
   return result;
 }
 
@@ -48,38 +48,57 @@ void lay_out_sheet(nb::capsule capsule, handle columns) {
   sheet.lay_out({pairs(0), pairs(1), call.output<double>(columns[2]), sheet.has_normals() ? pairs(3) : nullptr});
 }
 
-// Cell i has the nodes from offsets[i] to offsets[i + 1]. The weights are changed in place.
-void shorten_rules(handle shape, int workers, handle offsets, handle points, handle weights, int degree) {
+// Cell i has the nodes from offsets[i] to offsets[i + 1]. The weights are changed in place. On triangles the
+// points are (s, t), or differ from them by a shift and a factor.
+void shorten_rules(handle shape, int workers, handle offsets, handle points, handle weights, int degree,
+                   bool on_triangles) {
   Call call(shape, workers);
   const std::int64_t* start = call.table<std::int64_t>(offsets).first;
   const Point<double>* at = call.table<Point<double>>(points).first;
   double* weight = call.output<double>(weights);
   call.run([&](Shift& shift) {
     Merger merger(degree, shift.pulse);
+    Recombination recombination(degree, shift.pulse);
     for (Block block; shift.take(block);) {
       for (Cell cell = block.begin; cell < block.end; ++cell) {
-        merger.shorten(at + start[cell], weight + start[cell], start[cell + 1] - start[cell]);
+        Cell first = start[cell], count = start[cell + 1] - first;
+        if (count <= terms(degree)) continue;
+        if (on_triangles) {
+          recombination.shorten(at + first, weight + first, count);
+        } else {
+          merger.shorten(at + first, weight + first, count);
+        }
       }
     }
   });
 }
 
-// `packed` is one row of rationals, the largest near 1: the polar forms of up to two levels.
-nb::bytes rule_of_levels(handle packed, int vertex, double area, int degree, handle gauss) {
-  Call call(nb::tuple(), 1);
-  GaussTable table = gauss_table(call, gauss);
-  Operand polar = call.operand(packed);
-  Levels<Wide> levels;
-  for (; levels.count < polar.width / kCurvature; ++levels.count) {
-    std::copy_n(&polar.numerators[levels.count * kCurvature], kCurvature, levels.polar[levels.count].begin());
-  }
-  levels.sum = (levels.polar[0][0] + levels.polar[1][0]).middle();
-  std::vector<Node> nodes;
+void verdicts(handle shape, int workers, handle regions, handle out, bool sharp) {
+  RegionCall call(shape, workers, regions, out);
   call.run([&](Shift& shift) {
-    Slicer(table, degree).fill(levels, vertex, area, kWords / 2, nodes);
-    Recombination(degree, shift.pulse).shorten(nodes, vertex);
+    RegionFilter filter(call.regions);
+    Survey survey(call.regions);
+    for (Block block; shift.take(block);) {
+      std::vector<Cell> near;
+      for_groups(block, [&](const auto& group) {
+        RegionFilter::Verdict verdict = filter(group);
+        for_lanes(group.used, [&](int lane) {
+          call.status[group[lane]] = holds(verdict.inside, lane) - holds(verdict.outside, lane);
+          if (sharp && !call.status[group[lane]]) near.push_back(group[lane]);
+        });
+      });
+      for (Effort effort : {Effort::kBalls, Effort::kExactSetUp}) {
+        for_groups(std::exchange(near, {}), [&](const Group& group) {
+          survey.look(group, effort);
+          for_lanes(group.used, [&](int lane) {
+            constexpr int codes[] = {-1, 1, 0, 2};
+            call.status[group[lane]] = codes[int(survey.coverage[lane])];
+            if (survey.coverage[lane] == Coverage::kInDoubt) near.push_back(group[lane]);
+          });
+        });
+      }
+    }
   });
-  return nb::bytes(nodes.data(), nodes.size() * sizeof(Node));
 }
 
 // There are no nodes if no rule passes the check.
@@ -99,7 +118,7 @@ const Part rules_part([](nb::module_& module) {
   module.attr("MOMENT_TOLERANCE") = kMomentTolerance;
   module.def("area_rules", area_rules);
   module.def("interface_rules", interface_rules);
-  module.def("rule_of_levels", rule_of_levels);
+  module.def("verdicts", verdicts);
   module.def("lay_out_sheet", lay_out_sheet);
   module.def("shorten_rules", shorten_rules);
   module.def("rule_of_arcs", rule_of_arcs);

@@ -1,5 +1,6 @@
-// A quadrature rule along the curve f = lower in each triangle, where f changes sign across it. A curve along a side
-// belongs to the triangle in which f is less. A rule is accepted only if it satisfies the divergence theorem.
+// A quadrature rule along the curve f = lower in each triangle, where f changes sign across it. Normals point out of
+// the region on one side of it, and a curve along a triangle's side belongs to the triangle in that region. A rule is
+// accepted only if it satisfies the divergence theorem.
 #pragma once
 
 #include "jobs/pipeline.hpp"
@@ -10,9 +11,16 @@ namespace rc {
 
 class InterfaceRules {
  public:
-  // The regions have no upper bound, and `status` starts as zeros.
-  InterfaceRules(const Regions& regions, const GaussTable& gauss, int degree, Sheet& sheet, std::uint8_t* status)
-      : regions_(regions), status_(status), survey_(regions), rule_(gauss, degree), check_(degree), sheet_(sheet) {}
+  // The region is where f − lower has the sign `inner`. There is no upper bound, and `status` starts as zeros.
+  InterfaceRules(const Regions& regions, int inner, const GaussTable& gauss, int degree, Sheet& sheet,
+                 std::uint8_t* status)
+      : regions_(regions),
+        inner_(inner),
+        status_(status),
+        survey_(regions),
+        rule_(gauss, degree),
+        check_(degree),
+        sheet_(sheet) {}
 
   void work(Shift& shift) {
     RegionFilter filter(regions_);
@@ -47,7 +55,7 @@ class InterfaceRules {
       known |= 1u << lane;
       crossed |= LaneSet(chords_[lane].count > 0) << lane;
       arcs_[lane].resize(chords_[lane].count);
-      for (Arc& arc : arcs_[lane]) arc.turn = ScalarBall::exact(cut.outline[lane].sigma * orientation);
+      for (Arc& arc : arcs_[lane]) arc.turn = ScalarBall::exact(cut.outline[lane].sigma * orientation * -inner_);
     });
     if (crossed) cut.locate(crossed, effort == Effort::kExactIntegrand);
     for (int slot = 0; add_arcs(cut, slot, crossed, vertex);) ++slot;
@@ -65,14 +73,14 @@ class InterfaceRules {
     return settled | (known & ~crossed);
   }
 
-  // The walk gives the border of the convex side, which is the negative side wherever there is a choice. A positive
+  // The walk gives the border of the convex side, which is the region's side wherever there is a choice. An outer
   // strip between parallel lines leaves none, so a side that lies in one of them is set right here.
   bool find_chords(Cut& cut, int lane) {
-    cut.walk(lane).trace(regions_.f.degree < 2, -1);
+    cut.walk(lane).trace(regions_.f.degree < 2, inner_);
     const Outline& outline = cut.outline[lane];
     if (outline.coverage == Coverage::kInDoubt) return false;
     Chords& chords = chords_[lane] = Chords(outline);
-    for (int side = 0; side < 3 && outline.straight && outline.sigma > 0; ++side) {
+    for (int side = 0; side < 3 && outline.straight && outline.sigma != inner_; ++side) {
       int to = next(side),
           signs[] = {cut.sign(kValue + side, lane), cut.sign(kValue + to, lane), cut.sign(kMiddle + side, lane)};
       if (std::any_of(signs, signs + 3, [](int sign) { return sign == 1 || sign == -1; })) continue;
@@ -80,7 +88,7 @@ class InterfaceRules {
       if (signs[0] || signs[1] || signs[2] || inward == kUnknown) return false;
       auto along = [&](const Chord& chord) { return chord.from == side && chord.to == to; };
       chords.count = int(std::remove_if(chords.chord, chords.chord + chords.count, along) - chords.chord);
-      if (inward < 0) chords.chord[chords.count++] = {to, side};
+      if (inward == inner_) chords.chord[chords.count++] = {to, side};
     }
     return true;
   }
@@ -118,6 +126,7 @@ class InterfaceRules {
   }
 
   const Regions& regions_;
+  int inner_;
   std::uint8_t* status_;
   Survey survey_;
   ArcRule rule_;

@@ -15,7 +15,7 @@ struct ArcOf {
   Num middle[3];
   Num u[5], v[5];  // barycentric, then x and y
   Num k, one_plus_k;
-  Num turn;  // +1 if f grows to the left, else −1
+  Num turn;  // +1 if the normal points to the left, else −1
 };
 
 struct Arc : ArcOf<ScalarBall> {

@@ -1,8 +1,8 @@
 // Shortens a positive rule on a set of any shape to at most one node a monomial.
 //
-// A fixed basis will not do: a polynomial that is small on the set can have huge coefficients in it, which magnify the
-// rounding. So the basis is made orthonormal on the nodes themselves, a degree at a time (Brubeck, Nakatsukasa and
-// Trefethen, "Vandermonde with Arnoldi", 2021).
+// The basis is of Chebyshev polynomials on a parallelogram about the nodes. A polynomial that is small on the set can
+// have huge coefficients in it, which magnify any rounding. So it is turned in pairs of floats into the Lagrange basis
+// of some of the nodes, in which a polynomial's coefficients are its values. Plain floats do the rest.
 #pragma once
 
 #include "rules/elimination.hpp"
@@ -21,6 +21,7 @@ class Merger {
     for (Cell n = 0; n < count; ++n) kept_[n] = n;
     for (Cell before = count + 1; count > terms(degree_) && count < before; count = Cell(kept_.size())) {
       for (Cell first = 0; count - first > terms(degree_); first += table_.most_columns()) {
+        pulse_.check();
         shorten_run(at, weight, &kept_[first], int(std::min<Cell>(count - first, table_.most_columns())));
       }
       kept_.erase(std::remove_if(kept_.begin(), kept_.end(), [&](Cell n) { return weight[n] == 0; }), kept_.end());
@@ -29,96 +30,124 @@ class Merger {
   }
 
  private:
+  // The radii are never read, so they are not kept.
+  struct Pair {
+    Lanes hi, lo;
+
+    Pair() : hi(), lo() {}
+    Pair(const Ball& a) : hi(a.hi), lo(a.lo) {}
+    operator Ball() const { return {hi, lo, Lanes{}}; }
+  };
+
   void shorten_run(const Point<double>* at, double* weight, const Cell* run, int count) {
-    pulse_.check();
-    Point<double> low = at[run[0]], high = low;
-    double heaviest = 0;
-    for (int n = 0; n < count; ++n) {
-      const Point<double>& p = at[run[n]];
-      low = {std::min(low.x, p.x), std::min(low.y, p.y)};
-      high = {std::max(high.x, p.x), std::max(high.y, p.y)};
-      heaviest = std::max(heaviest, weight[run[n]]);
-    }
-    if (!(heaviest > 0 && heaviest < kInfinity)) return;
     table_.start(count);
-    int stride = table_.stride();
-    room_.assign(std::size_t(3 + 2 * degree_) * stride, Lanes{});
-    auto centred = [](double value, double from, double to) {
-      return to > from ? ((value - from) + (value - to)) / (to - from) : 0;
-    };
-    for (int n = 0; n < count; ++n) {
-      int v = n / kLanes, lane = n % kLanes;
-      axis(0)[v][lane] = centred(at[run[n]].x, low.x, high.x);
-      axis(1)[v][lane] = centred(at[run[n]].y, low.y, high.y);
-      masses()[v][lane] = weight[run[n]] / heaviest;
-      table_.row(0)[v][lane] = 1 / root(double(count));
+    stride_ = table_.stride();
+    pairs_.assign(std::size_t(terms(degree_) + 2) * stride_, Pair{});
+    double heaviest = 0;
+    for (int n = 0; n < count; ++n) heaviest = std::max(heaviest, weight[run[n]]);
+    for (int n = 0; n < stride_ * kLanes; ++n) {
+      Cell node = run[std::min(n, count - 1)];
+      axis(0)[n / kLanes].hi[n % kLanes] = at[node].x;
+      axis(1)[n / kLanes].hi[n % kLanes] = at[node].y;
+      row(0)[n / kLanes].hi[n % kLanes] = n < count ? weight[node] / heaviest : 0;
+      if (!(absolute(at[node].x) + absolute(at[node].y) + weight[node] < kInfinity && heaviest > 0)) return;
     }
-    int rows = span_polynomials();
-    for (int r = 0; r < rows; ++r) {
-      for (int v = 0; v < stride; ++v) table_.row(r)[v] *= masses()[v];
+    fit_parallelogram();
+    tabulate();
+    for (int r = 0; r < terms(degree_); ++r) make_cardinal(r);
+    for (int r = 0; r < terms(degree_); ++r) {
+      for (int v = 0; v < stride_; ++v) table_.row(r)[v] = Ball(row(r)[v]).middle();
     }
     const double* factor = table_.factors();
     for (int n = 0; n < count; ++n) weight[run[n]] *= factor[n];
   }
 
-  // Extends the table's constant row to an orthonormal basis, and returns the number of its rows. The candidates of a
-  // degree are x and y times the rows of the last. Near a curve some rows are mostly rounding, so the choice goes by
-  // what is left of the monic polynomial, in which rounding stays small.
-  int span_polynomials() {
-    int first = 0, rows = 1;
-    double monic_size[terms(kMaxDegree)] = {1};
-    for (int degree = 1; degree <= degree_; ++degree) {
-      if (degree > 12) pulse_.check();
-      int known = rows, count = 2 * (known - first);
-      for (int c = 0; c < count; ++c) {
-        for (int v = 0; v < table_.stride(); ++v) candidate(c)[v] = axis(c % 2)[v] * table_.row(first + c / 2)[v];
-        remove_rows(candidate(c), 0, known);
-      }
-      while (rows <= known + degree) {
-        int best = -1;
-        double largest = 0;
-        for (int c = 0; c < count; ++c) {
-          double left = norm(candidate(c)), size = left * monic_size[first + c / 2];
-          if (!(left > 0x1p-51 && size > largest)) continue;
-          best = c;
-          largest = size;
+  // Shears y by its trend in x, and brings both within [−1, 1]. Neither is rounded to one float.
+  void fit_parallelogram() {
+    centre(axis(0));
+    centre(axis(1));
+    Lanes x{}, y{}, xx{}, xy{};
+    for (int v = 0; v < stride_; ++v) {
+      x += axis(0)[v].hi;
+      y += axis(1)[v].hi;
+      xx += axis(0)[v].hi * axis(0)[v].hi;
+      xy += axis(0)[v].hi * axis(1)[v].hi;
+    }
+    double mean = lane_sum(x) / (stride_ * kLanes), variance = lane_sum(xx) - mean * lane_sum(x);
+    if (variance > 0.25)
+      add_multiple(axis(1), axis(0), ScalarBall::exact((mean * lane_sum(y) - lane_sum(xy)) / variance));
+    centre(axis(1));
+  }
+
+  void centre(Pair* values) {
+    double low = kInfinity, high = -kInfinity;
+    for (int n = 0; n < stride_ * kLanes; ++n) {
+      low = std::min(low, entry(values, n).middle());
+      high = std::max(high, entry(values, n).middle());
+    }
+    Ball middle = Ball::constant(low / 2 + high / 2);
+    for (int v = 0; v < stride_; ++v) values[v] = Ball(values[v]) - middle;
+    if (high > low) divide(values, ScalarBall::exact(high / 2 - low / 2 + 0x1p-1074));
+  }
+
+  // Row place(i, j) becomes the weights times Tᵢ(x)·Tⱼ(y).
+  void tabulate() {
+    for (int i = 0; i <= degree_; ++i) {
+      for (int j = !i; i + j <= degree_; ++j) {
+        int order = j ? j : i;
+        auto lower = [&](int by) { return row(j ? place(i, j - by) : place(i - by, 0)); };
+        for (int v = 0; v < stride_; ++v) {
+          Ball product = Ball(axis(j > 0)[v]) * Ball(lower(1)[v]);
+          row(place(i, j))[v] = order > 1 ? scaled(product, splat<Lanes>(2)) - Ball(lower(2)[v]) : product;
         }
-        if (best < 0) break;
-        remove_rows(candidate(best), 0, rows);  // twice is enough
-        double inverse = 1 / norm(candidate(best));
-        for (int v = 0; v < table_.stride(); ++v) table_.row(rows)[v] = candidate(best)[v] * inverse;
-        monic_size[rows++] = largest;
-        for (int c = 0; c < count; ++c) remove_rows(candidate(c), rows - 1, rows);
       }
-      first = known;
-    }
-    return rows;
-  }
-
-  RC_OUTLINE void remove_rows(Lanes* values, int from, int to) {
-    for (int r = from; r < to; ++r) {
-      const Lanes* row = table_.row(r);
-      Lanes share = splat<Lanes>(-inner(values, row));
-      for (int v = 0, stride = table_.stride(); v < stride; ++v) values[v] = mul_add(row[v], share, values[v]);
     }
   }
 
-  double inner(const Lanes* a, const Lanes* b) const {
-    Lanes sums{};
-    for (int v = 0; v < table_.stride(); ++v) sums += a[v] * b[v];
-    return lane_sum(sums);
+  // A step of Gauss and Jordan, at the row's largest entry.
+  void make_cardinal(int r) {
+    if (degree_ > 8) pulse_.check();
+    int column = 0;
+    double largest = 0;
+    for (int n = 0; n < stride_ * kLanes; ++n) {
+      if (double size = absolute(entry(row(r), n).middle()); size > largest) {
+        largest = size;
+        column = n;
+      }
+    }
+    if (largest == 0) return;
+    divide(row(r), entry(row(r), column));
+    for (int other = 0; other < terms(degree_); ++other) {
+      if (other != r) add_multiple(row(other), row(r), -entry(row(other), column));
+    }
   }
 
-  double norm(const Lanes* values) const { return root(inner(values, values)); }
+  RC_OUTLINE void add_multiple(Pair* to, const Pair* values, const ScalarBall& factor) const {
+    Ball times = broadcast(factor);
+    for (int v = 0; v < stride_; ++v) to[v] = mul_add(Ball(values[v]), times, Ball(to[v]));
+  }
 
-  Lanes* axis(int which) { return &room_[std::size_t(which) * table_.stride()]; }
-  Lanes* masses() { return axis(2); }
-  Lanes* candidate(int which) { return axis(3 + which); }
+  // What is left of a cancellation has two words again afterwards.
+  RC_OUTLINE void divide(Pair* values, const ScalarBall& divisor) const {
+    Lanes unit = unit_scale(splat<Lanes>(absolute(divisor.hi)));
+    for (int v = 0; v < stride_; ++v) {
+      auto [hi, lo] = two_sum(values[v].hi, values[v].lo);
+      values[v] = scaled(Ball{hi, lo, Lanes{}}, unit) / scaled(broadcast(divisor), unit);
+    }
+  }
 
-  int degree_;
+  static ScalarBall entry(const Pair* values, int n) {
+    auto [hi, lo] = two_sum(values[n / kLanes].hi[n % kLanes], values[n / kLanes].lo[n % kLanes]);
+    return {hi, lo, 0};
+  }
+
+  Pair* row(int which) { return &pairs_[std::size_t(which) * stride_]; }
+  Pair* axis(int which) { return row(terms(degree_) + which); }
+
+  int degree_, stride_ = 0;
   Elimination table_;
   Pulse& pulse_;
-  std::vector<Lanes> room_;
+  std::vector<Pair> pairs_;
   std::vector<Cell> kept_;
 };
 

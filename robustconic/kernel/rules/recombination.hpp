@@ -52,7 +52,7 @@ class Recombination {
   void shorten(std::vector<Node>& nodes, int i) {
     while (int(nodes.size()) > most_nodes_) {
       int clusters = std::min(int(nodes.size()), table_.most_columns());
-      tabulate(nodes, i, clusters);
+      if (!tabulate(nodes, i, clusters)) return;
       const double* factor = table_.factors();
       std::size_t kept = 0;
       for (std::size_t n = 0, cluster = 0; n < nodes.size();
@@ -64,17 +64,30 @@ class Recombination {
     }
   }
 
+  // The same for points (s, t), whose weights become zero if they are dropped.
+  void shorten(const Point<double>* at, double* weight, Cell count) {
+    std::vector<Node> nodes(count);
+    for (Cell n = 0; n < count; ++n) {
+      nodes[n].at = {double(n), at[n].x, at[n].y};  // about vertex 0 its own coordinate is not read
+      nodes[n].weight = std::exchange(weight[n], 0);
+    }
+    shorten(nodes, 0);
+    for (const Node& node : nodes) weight[Cell(node.at[0])] = node.weight;
+  }
+
  private:
-  // A column of moments for each cluster, on the smallest copy of the triangle that holds the nodes.
-  void tabulate(const std::vector<Node>& nodes, int i, int clusters) {
+  // A column of moments for each cluster, on the smallest copy of the triangle that holds the nodes. Fails if the
+  // weights overflow.
+  bool tabulate(const std::vector<Node>& nodes, int i, int clusters) {
     int j = next(i), k = next(j), count = int(nodes.size());
-    double s = 1, t = 1, size = 0x1p-900, mass = 0;
+    double s = kInfinity, t = kInfinity, size = 0x1p-900, mass = 0;
     for (const Node& node : nodes) {
       s = std::min(s, node.at[j]);
       t = std::min(t, node.at[k]);
       mass += node.weight;
     }
     for (const Node& node : nodes) size = std::max(size, (node.at[j] - s) + (node.at[k] - t));
+    if (!(mass < kInfinity)) return false;
     table_.start(clusters);
     for (int first = 0; first < count; first += clusters) {
       int last = std::min(first + clusters, count) - 1;
@@ -85,6 +98,7 @@ class Recombination {
                    table_.stride());
       }
     }
+    return true;
   }
 
   OrthogonalBasis basis_;
