@@ -3,6 +3,7 @@
 from robustconic._released import alias_modules as _alias_modules
 from robustconic.cells import Grid, Mesh
 from robustconic.enclosure import Enclosure
+from robustconic.geometry.containment import classify_cells, contains, point_in_polygon
 from robustconic.geometry.crossings import crossings, segment_crossings
 from robustconic.geometry.predicates import (
     OVERLAP,
@@ -69,8 +70,10 @@ __all__ = [
     "Surd",
     "circle",
     "classify",
+    "classify_cells",
     "classify_triangles",
     "conic",
+    "contains",
     "crossings",
     "ellipse",
     "enclose",
@@ -84,6 +87,7 @@ __all__ = [
     "overlaps",
     "partial_total",
     "plot",
+    "point_in_polygon",
     "point_in_triangle",
     "polygon",
     "product",

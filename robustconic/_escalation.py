@@ -65,7 +65,7 @@ def _at_most(value: object, name: str) -> float:
     return math.nextafter(rounded, 0) if math.isinf(rounded) or mpq(rounded) > number else rounded
 
 
-def warn_of_overflow(value: float, what: str = "an integral") -> None:
+def warn_of_overflow(value: float, what: str = "an integral", remedy: str = "enclose") -> None:
     """Warn, at the caller's line, if a value that the exact engine rounded is infinite."""
     if math.isinf(value):
-        warn(f"overflow: {what} is beyond the range of float64; enclose has no such limit", RuntimeWarning)
+        warn(f"overflow: {what} is beyond the range of float64; {remedy} has no such limit", RuntimeWarning)

@@ -27,7 +27,7 @@ class ConicKind(IntEnum):
 
 
 class Location(IntEnum):
-    """Where a point lies with respect to a triangle.
+    """Where a point lies with respect to a triangle or a polygon.
 
     Examples
     --------

@@ -4,6 +4,8 @@ With B the polar form of f, the side from p to q carries f = f(p)(1 − t)² + 2
 Those three numbers are called `start`, `middle` and `end`.
 """
 
+from collections.abc import Iterable, Sequence
+
 from gmpy2 import mpq
 
 from robustconic.exact.conic import Coefficients, Conic, Pair, Triangle, evaluate
@@ -76,6 +78,20 @@ def point_in_triangle(p: Pair, triangle: Triangle) -> int:
     if {-1, 1} <= signs:
         return int(Location.OUTSIDE)
     return int(Location.BORDER if 0 in signs else Location.INSIDE)
+
+
+def point_in_rings(p: Pair, rings: Iterable[Sequence[Pair]]) -> int:
+    """Return the value of the `Location` of p, from the parity of the sides that pass to its right."""
+    inside = False
+    for ring in rings:
+        for a, b in zip(ring, [*ring[1:], *ring[:1]], strict=True):
+            if (a[1] < p[1] and b[1] < p[1]) or (a[1] > p[1] and b[1] > p[1]):
+                continue
+            turn = orientation(a, b, p)
+            if turn == 0 and min(a[0], b[0]) <= p[0] <= max(a[0], b[0]):
+                return int(Location.BORDER)
+            inside ^= (a[1] > p[1]) != (b[1] > p[1]) and (turn > 0) == (b[1] > a[1])
+    return int(Location.INSIDE if inside else Location.OUTSIDE)
 
 
 def signs_on_side(start: mpq, middle: mpq, end: mpq) -> set[int]:

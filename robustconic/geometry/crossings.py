@@ -128,5 +128,5 @@ def _gather(
                 largest = max(largest, *map(abs, rounded))
             else:
                 out[cell, position] = [exact.enclose(coordinate, wanted) for coordinate in point]
-    warn_of_overflow(largest, "a crossing")
+    warn_of_overflow(largest, "a crossing", "one given with digits")
     return out.reshape(shape)

@@ -4,7 +4,14 @@ from robustconic.kernel.calls import ElementForm, Status, Sum, element_matrices,
 from robustconic.kernel.loading import description, instruction_sets, standard_arithmetic, using
 from robustconic.kernel.packing import Floats, operands_of, slabs
 from robustconic.kernel.polygons import triangulate
-from robustconic.kernel.predicates import crossings, incircle_estimates, predicate, segment_crossings
+from robustconic.kernel.predicates import (
+    contains,
+    crossings,
+    incircle_estimates,
+    locate_in_rings,
+    predicate,
+    segment_crossings,
+)
 from robustconic.kernel.probes import ball_operation, balls, filter_estimates
 
 __all__ = [
@@ -14,12 +21,14 @@ __all__ = [
     "Sum",
     "ball_operation",
     "balls",
+    "contains",
     "crossings",
     "description",
     "element_matrices",
     "filter_estimates",
     "incircle_estimates",
     "instruction_sets",
+    "locate_in_rings",
     "moments",
     "operands_of",
     "predicate",

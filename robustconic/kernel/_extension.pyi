@@ -30,6 +30,9 @@ class Extension(Protocol):
     open_segment_count: _OneCase
     side_of_triangle: _OneCase
     kind_of_conic: _OneCase
+    one_in_region: _OneCase
+    one_in_polygon: _OneCase
+    one_cell_covered: _OneCase
 
     def supported(self) -> list[str]: ...
     def standard_call(self, function: Callable[..., _T], args: tuple[Any, ...], kwargs: dict[str, Any], /) -> _T: ...
@@ -126,6 +129,17 @@ class Extension(Protocol):
         name: str,
         f: _Product,
         operands: Sequence[_Operand],
+        stages: int,
+        out: NDArray[np.int8],
+        /,
+    ) -> None: ...
+    def locate_in_rings(
+        self,
+        shape: _Shape,
+        workers: int,
+        points: _Operand,
+        cells: _Operand,
+        polygons: tuple[_Floats, _Table, _Table, _Table],
         stages: int,
         out: NDArray[np.int8],
         /,

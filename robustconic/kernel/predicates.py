@@ -1,15 +1,22 @@
 """The kernel's geometric questions. Each call writes what it can prove and yields the cases that it hands over."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from robustconic import arguments
-from robustconic.arguments import Factor, Numbers
+from robustconic.arguments import Factor, Numbers, Problem
+from robustconic.cells import Polygons
 from robustconic.kernel import loading
 from robustconic.kernel.packing import Floats, Operand, Slab, slabs
+from robustconic.parsing.factors import from_exact
+from robustconic.parsing.interval import NOT_NEGATIVE
 from robustconic.polynomial import Polynomial
+from robustconic.polynomial.inequalities import read_region
+from robustconic.regions import Region
+from robustconic.regions.region import compiled
 
 UNDECIDED = -128
 
@@ -58,12 +65,44 @@ def crossings(shape: tuple[int, ...], f: Sequence[Factor], h: Sequence[Factor], 
         yield from _handed_over(slab, counts)
 
 
-def fixed_conic(f: object) -> list[Operand] | None:
-    """Pack an f that can never change, or return None. binding/plain.hpp calls this, and remembers the result."""
-    if type(f) not in (str, Polynomial):
+def locate_in_rings(
+    shape: tuple[int, ...], points: Numbers, polygons: Polygons, out: NDArray[np.int8], stages: int = 2
+) -> Iterator[int]:
+    """Each point's `Location` in its polygon. With one stage it stops after the filter."""
+    if loading.extension is None:
+        yield from range(out.size)
+        return
+    corners = np.ascontiguousarray(arguments.as_floats(polygons.points.array))
+    tables = corners, polygons.vertices, polygons.rings, polygons.starts
+    cells = Numbers(np.arange(float(math.prod(polygons.shape))).reshape(polygons.shape), 0)
+    for slab in slabs(shape, [points]):
+        answers, packed = out[slab.cells], (slab.floats(points), slab.floats(cells))
+        loading.extension.locate_in_rings(slab.shape, slab.threads(None), *packed, tables, stages, answers)
+        yield from _handed_over(slab, answers)
+
+
+def contains(problem: Problem, points: Numbers, out: NDArray[np.int8]) -> Iterator[int]:
+    """Whether each of the problem's regions holds its point."""
+    yield from range(problem.size)
+
+
+def fixed_region(
+    value: object, most_nodes: int
+) -> tuple[list[list[Operand]], Sequence[Sequence[int]], int, bool] | None:
+    """Pack one f or region that can never change, or return None. binding/plain.hpp calls this, and keeps the result."""
+    if type(value) not in (str, Polynomial, Region):
         return None
     (slab,) = slabs((), ())
-    return slab.product(arguments.conic(f))
+    try:
+        if (region := read_region(value, "f", NOT_NEGATIVE)) is None:
+            return [slab.product(arguments.conic(value))], (), 0, True
+    except ValueError:
+        return None  # the general path tells why, under the argument's own name
+    curves, formula = compiled(region)
+    if region.shape or len(curves) + len(formula.gates) > most_nodes or any(f.nodal for c in curves for f in c.f):
+        return None
+    rows = Problem(region, np.zeros((3, 2)), 1, NOT_NEGATIVE).exact_curves(0)
+    return [slab.product([from_exact(row)]) for row in rows], formula.gates, formula.root, False
 
 
 def incircle_estimates(points: Floats) -> Floats:

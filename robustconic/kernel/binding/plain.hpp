@@ -3,12 +3,11 @@
 #pragma once
 
 #include <cstring>
-#include <memory>
 
 #include "binding/arrays.hpp"
 #include "binding/interpreter.hpp"
 #include "numbers/environment.hpp"
-#include "questions/case.hpp"
+#include "questions/one_region.hpp"
 
 namespace rc {
 
@@ -115,18 +114,23 @@ class Plain {
   }
 };
 
-// The f of one case: a row of coefficients, or an immutable object such as text, which Python packs when it is first
-// seen. The last few such objects are kept alive, so that their addresses identify them.
-class PlainConic {
+// The f or the region of one case: a row of coefficients, or an immutable object such as text, which Python packs when
+// it is first seen. The last few such objects are kept alive, so that their addresses identify them.
+class PlainRegion {
  public:
   // Null to decline. It lasts until Python code next runs.
-  static const Product* take(PyObject* object) {
+  static const OneRegion* take(PyObject* object) {
     if (!Plain::is_row(object)) return recall(object);
     static double numbers[6];
-    static const Product* const product = over(numbers);
+    static const OneRegion* const region = over(numbers);
     int count = Plain::row(object, numbers, 6);
     for (int k = count; k < 6; ++k) numbers[k] = 0;
-    return count == 1 || count == 3 || count == 6 ? product : nullptr;
+    return count == 1 || count == 3 || count == 6 ? region : nullptr;
+  }
+
+  static const Product* take_conic(PyObject* object) {
+    const OneRegion* region = take(object);
+    return region && region->is_polynomial ? region->curves.data() : nullptr;
   }
 
  private:
@@ -135,40 +139,50 @@ class PlainConic {
   struct Known {
     nb::object object;
     Arguments arguments{nb::tuple()};
-    Product product;
+    OneRegion region;
+
+    // From (curves, gates, root, whether it is a polynomial).
+    Known(nb::handle object, nb::handle packed) : object(nb::borrow(object)) {
+      for (nb::handle curve : packed[0]) region.curves.push_back(arguments.product(curve));
+      for (nb::handle gate : packed[1]) {
+        region.gates.emplace_back();
+        for (nb::handle literal : gate) region.gates.back().push_back(nb::cast<int>(literal));
+      }
+      region.root = nb::cast<int>(packed[2]);
+      region.is_polynomial = nb::cast<bool>(packed[3]);
+    }
   };
 
-  static const Product* over(const double* numbers) {
-    auto* product = new Product;
-    Operand& row = product->factors.emplace_back();
+  static const OneRegion* over(const double* numbers) {
+    auto* region = new OneRegion;
+    Product& product = region->curves.emplace_back();
+    Operand& row = product.factors.emplace_back();
     row.data = reinterpret_cast<const char*>(numbers);
     row.width = 6;
     row.column_stride = sizeof(double);
-    row.degree = product->degree = 2;
-    return product;
+    row.degree = product.degree = 2;
+    return region;
   }
 
   static PyObject* pack(PyObject* object) {
     static PyObject* module = nullptr;
     if (!module) module = PyImport_ImportModule("robustconic.kernel.predicates");
-    return module ? PyObject_CallMethod(module, "fixed_conic", "(O)", object) : nullptr;
+    return module ? PyObject_CallMethod(module, "fixed_region", "Oi", object, OneRegion::kMostNodes) : nullptr;
   }
 
-  static RC_OUTLINE const Product* recall(PyObject* object) {
+  static RC_OUTLINE const OneRegion* recall(PyObject* object) {
     static Known* known[kRemembered];  // never freed at exit, when Python may be gone
     static unsigned oldest = 0;
     for (bool first = true;; first = false) {
       for (const Known* entry : known) {
-        if (entry && entry->object.ptr() == object) return &entry->product;
+        if (entry && entry->object.ptr() == object) return &entry->region;
       }
       if (!first) return nullptr;  // other threads pushed it out again
       nb::object packed = nb::steal(enter_python([&] { return pack(object); }));
       if (!packed.is_valid()) throw nb::python_error();
       if (packed.is_none()) return nullptr;
-      auto entry = std::make_unique<Known>();
-      entry->object = nb::borrow(object);
-      entry->product = entry->arguments.product(packed);
-      delete std::exchange(known[oldest++ % kRemembered], entry.release());
+      Known* entry = new Known(object, packed);
+      delete std::exchange(known[oldest++ % kRemembered], entry);
     }
   }
 };

@@ -24,12 +24,46 @@ PyObject* answer_one(PyObject*, PyObject* const* argument, Py_ssize_t count) {
       if (Plain::points(argument[kTriangle], given.point + Predicate::kPoints, 3) != 3) return kUndecided;
     }
     if constexpr (Predicate::kConic) {
-      given.f = PlainConic::take(argument[0]);
+      given.f = PlainRegion::take_conic(argument[0]);
       if (!given.f) return kUndecided;
     }
     return decide_one<Predicate>(given);
   });
 }
+
+PyObject* one_in_region(PyObject*, PyObject* const* argument, Py_ssize_t count) {
+  return fast_answer([&] {
+    Point<double> point;
+    if (count != 2 || !Plain::point(argument[1], point)) return kUndecided;
+    const OneRegion* region = PlainRegion::take(argument[0]);
+    return region ? region->contains(point) : kUndecided;
+  });
+}
+
+PyObject* one_in_polygon(PyObject*, PyObject* const* argument, Py_ssize_t count) {
+  return fast_answer([&] {
+    Point<double> point, vertex[OnePolygon::kRoom];
+    if (count != 2 || !Plain::point(argument[0], point)) return kUndecided;
+    OnePolygon polygon(vertex, Plain::points(argument[1], vertex, OnePolygon::kRoom));
+    return polygon.is_simple() ? polygon.locate(point) : kUndecided;
+  });
+}
+
+PyObject* one_cell_covered(PyObject*, PyObject* const* argument, Py_ssize_t count) {
+  return fast_answer([&] {
+    if (count != 2) return kUndecided;
+    Point<double> vertex[OnePolygon::kRoom];
+    OnePolygon polygon(vertex, Plain::points(argument[1], vertex, OnePolygon::kRoom));
+    const OneRegion* region = polygon.is_simple() ? PlainRegion::take(argument[0]) : nullptr;
+    return region ? region->covers(polygon) : kUndecided;
+  });
+}
+
+PyMethodDef containment_functions[] = {
+    fast_function("one_in_region", one_in_region),
+    fast_function("one_in_polygon", one_in_polygon),
+    fast_function("one_cell_covered", one_cell_covered),
+};
 
 struct NamedPredicate {
   PyMethodDef one;
@@ -96,6 +130,29 @@ void predicate(handle shape, int workers, const char* name, handle packed_f, han
   throw nb::value_error("no such predicate");
 }
 
+// `cells` has each case's cell number as a float, and `polygons` is (points, vertices, rings, starts).
+void locate_in_rings(handle shape, int workers, handle packed_points, handle cells, handle polygons, int stages,
+                     handle out) {
+  Call call(shape, workers);
+  Operand points = call.operand(packed_points), numbers = call.operand(cells);
+  auto [ring_starts, ring_ends] = call.table<Cell>(polygons[2]);
+  Rings rings(call.table<Point<double>>(polygons[0]).first, call.table<Cell>(polygons[1]).first, ring_starts,
+              ring_ends - 1);
+  const Cell* starts = call.table<Cell>(polygons[3]).first;
+  rings.build_boxes();
+  call.run([&, answers = call.output<std::int8_t>(out)](Shift& shift) {
+    for (Block block; shift.take(block);) {
+      for (Cell at = block.begin; at < block.end; ++at) {
+        if (at % 16 == 0) shift.pulse.check();
+        Point<double> point;
+        read_points<1>(points, at, &point);
+        const Cell* own = starts + Cell(Rows<Cell>(numbers, at).at(0));
+        answers[at] = std::int8_t(rings.locate(point, own[0], own[1], stages));
+      }
+    }
+  });
+}
+
 void segment_crossings(handle shape, int workers, handle f, handle ends, handle counts, handle out) {
   Call call(shape, workers);
   Questions questions = read_questions(call, f, ends);
@@ -129,7 +186,9 @@ void incircle_estimates(handle points, handle out) {
 const Part predicates_part([](nb::module_& module) {
   Plain::ndarray = reinterpret_cast<PyTypeObject*>(nb::module_::import_("numpy").attr("ndarray").ptr());
   for (NamedPredicate& known : named_predicates) define_fast(module, known.one);
+  for (PyMethodDef& method : containment_functions) define_fast(module, method);
   module.def("predicate", predicate);
+  module.def("locate_in_rings", locate_in_rings);
   module.def("segment_crossings", segment_crossings);
   module.def("conic_crossings", conic_crossings);
   module.def("incircle_estimates", incircle_estimates);

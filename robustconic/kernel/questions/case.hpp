@@ -116,6 +116,14 @@ inline bool are_floats(const Point<double>* point, int count) {
   return true;
 }
 
+// A guess at the centre of the conic with these coefficients, or the origin if there is none.
+template <class Coefficients>
+Point<double> rough_centre(Coefficients c) {
+  double x = c(1), y = c(2), xx = c(3), xy = c(4), yy = c(5), minor = 4 * xx * yy - xy * xy;
+  Point<double> centre{(xy * y - 2 * yy * x) / minor, (xy * x - 2 * xx * y) / minor};
+  return std::isfinite(centre.x + centre.y) ? centre : Point<double>{};
+}
+
 inline bool coincide(const Point<double>& a, const Point<double>& b) { return a.x == b.x && a.y == b.y; }
 
 }  // namespace rc

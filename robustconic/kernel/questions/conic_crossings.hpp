@@ -99,7 +99,8 @@ class ConicCrossings {
   RC_OUTLINE int locate(Point<double>* out) {
     constexpr double kSlopes[3] = {79.0 / 128, -37.0 / 128, 173.0 / 128};
     for (int attempt = 0; attempt < 3; ++attempt) {
-      Point<double> origin = attempt ? rough_centre(conic_[attempt - 1]) : Point<double>{};
+      Point<double> origin{};
+      if (attempt > 0) origin = rough_centre([&](int k) { return conic_[attempt - 1][k].middle(); });
       if (find(origin, kSlopes[attempt]) && round_and_sort(out)) return found_.count;
     }
     return kUndecided;
@@ -111,14 +112,6 @@ class ConicCrossings {
     for (int k = 0; k < 6; ++k) size = std::max(size, absolute(c[k].middle()));
     if (0x1p-40 < size && size < 0x1p40) return;
     for (int k = 0; k < 6; ++k) c[k] = c[k] * unit_scale(splat<Lanes>(size))[0];
-  }
-
-  // Or the origin, if there is none.
-  static Point<double> rough_centre(const Wide* f) {
-    double x = f[1].middle(), y = f[2].middle(), xx = f[3].middle(), xy = f[4].middle(), yy = f[5].middle();
-    double minor = 4 * xx * yy - xy * xy;
-    Point<double> centre{(xy * y - 2 * yy * x) / minor, (xy * x - 2 * xx * y) / minor};
-    return std::isfinite(centre.x + centre.y) ? centre : Point<double>{};
   }
 
   RC_OUTLINE Fibred about(int which, const Point<double>& origin, double slope) const {

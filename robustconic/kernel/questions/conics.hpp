@@ -128,6 +128,8 @@ struct SideOfTriangle : AsksAbout<true, 0, true> {
 
 // The kind of f, which its polar form on any triangle that has an area tells.
 struct KindOfConic : AsksAbout<true, 0> {
+  enum { kEllipse, kParabola, kHyperbola, kCrossingLines, kParallelLines, kDoubleLine, kLine, kPoint, kEmpty, kPlane };
+
   static RC_INLINE Lanes filter(const RoughCases& at) {
     if (at.nodal_degree) return splat<Lanes>(kUndecided);
     Estimate minor = at.f.minor(), determinant = at.f.determinant(), curvature{at.f.c[3], at.f.size[3] * 0x1p-52};
@@ -143,8 +145,6 @@ struct KindOfConic : AsksAbout<true, 0> {
   }
 
  private:
-  enum { kEllipse, kParabola, kHyperbola, kCrossingLines, kParallelLines, kDoubleLine, kLine, kPoint, kEmpty, kPlane };
-
   template <class Signs>
   static int kind_from(Signs sign) {
     int determinant = sign(kDeterminant), minor = sign(kMinor);
