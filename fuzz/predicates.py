@@ -35,7 +35,7 @@ def draw(dice):
 def _on_circumcircle(dice, triangle):
     """Where a line through the first vertex meets the circle again."""
     (ax, ay), (ux, uy) = triangle[0], direction(dice)
-    cx, cy = _circumcentre(*triangle) if _turn(*triangle) else triangle[1]
+    cx, cy = _circumcentre(*triangle) if turn(*triangle) else triangle[1]
     reach = 2 * ((cx - ax) * ux + (cy - ay) * uy) / (ux * ux + uy * uy)
     return [ax + reach * ux, ay + reach * uy]
 
@@ -126,17 +126,16 @@ def incircle_within_bound(examples):
 def _by_fractions(f, triangle, point):
     f, p = list(map(Fraction, f)), list(map(Fraction, point))
     a, b, c = corners = [list(map(Fraction, vertex)) for vertex in triangle]
-    sides = [_restriction(f, corners[i], corners[(i + 1) % 3]) for i in range(3)]
     return (
-        _turn(a, b, p),
+        turn(a, b, p),
         _incircle(a, b, c, p),
         _common_points(a, b, c, p),
         _sign(_value(f, p)),
-        _count(sides[0], a == b, endpoints=True),
-        _count(sides[0], a == b, endpoints=False),
+        _count(_restriction(f, a, b), a == b, endpoints=True),
+        _count(_restriction(f, a, b), a == b, endpoints=False),
         _count(_restriction(f, c, p), c == p, endpoints=True),
-        _location(p, corners),
-        _side_of_triangle(f, corners, sides),
+        location(p, corners),
+        side_of_triangle(f, corners),
         _kind(f),
     )
 
@@ -145,7 +144,7 @@ def _sign(number):
     return (number > 0) - (number < 0)
 
 
-def _turn(a, b, c):
+def turn(a, b, c):
     return _sign((b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]))
 
 
@@ -165,10 +164,10 @@ def _circumcentre(a, b, c):
 
 
 def _incircle(a, b, c, d):
-    if not _turn(a, b, c):
+    if not turn(a, b, c):
         return _sign(_lifted_volume(a, b, c, d))
     x, y = _circumcentre(a, b, c)
-    return _turn(a, b, c) * _sign((a[0] - x) ** 2 + (a[1] - y) ** 2 - (d[0] - x) ** 2 - (d[1] - y) ** 2)
+    return turn(a, b, c) * _sign((a[0] - x) ** 2 + (a[1] - y) ** 2 - (d[0] - x) ** 2 - (d[1] - y) ** 2)
 
 
 def _common_points(a, b, c, d):
@@ -176,12 +175,12 @@ def _common_points(a, b, c, d):
     ux, uy, vx, vy, wx, wy = b[0] - a[0], b[1] - a[1], d[0] - c[0], d[1] - c[1], c[0] - a[0], c[1] - a[1]
     if scale := ux * vy - uy * vx:
         return int(0 <= (wx * vy - wy * vx) / scale <= 1 and 0 <= (wx * uy - wy * ux) / scale <= 1)
-    shared = {tuple(p) for p in (a, b, c, d) if _is_on(p, a, b) and _is_on(p, c, d)}
+    shared = {tuple(p) for p in (a, b, c, d) if is_on(p, a, b) and is_on(p, c, d)}
     return rc.OVERLAP if len(shared) > 1 else len(shared)
 
 
-def _is_on(p, a, b):
-    return _turn(a, b, p) == 0 and sorted([a, p, b])[1] == p
+def is_on(p, a, b):
+    return turn(a, b, p) == 0 and sorted([a, p, b])[1] == p
 
 
 def _value(f, p):
@@ -208,20 +207,20 @@ def _count(values, is_point, endpoints):
     return changes + (signs if endpoints else signs[1:-1]).count(0)
 
 
-def _location(p, corners):
-    turns = [_turn(corners[i - 1], corners[i], p) for i in range(3)]
+def location(p, corners):
+    turns = [turn(corners[i - 1], corners[i], p) for i in range(3)]
     if abs(sum(turns)) == 3:
         return rc.Location.INSIDE
-    on_side = any(_is_on(p, corners[i - 1], corners[i]) for i in range(3))
+    on_side = any(is_on(p, corners[i - 1], corners[i]) for i in range(3))
     return rc.Location.BORDER if on_side else rc.Location.OUTSIDE
 
 
-def _side_of_triangle(f, corners, sides):
+def side_of_triangle(f, corners):
     """f takes its extreme values on the border, or at the centre of the conic."""
-    values = [value for side in sides for value in side]
+    values = [value for i in range(3) for value in _restriction(f, corners[i - 1], corners[i])]
     if minor := 4 * f[3] * f[5] - f[4] ** 2:
         centre = [(f[4] * f[2] - 2 * f[5] * f[1]) / minor, (f[4] * f[1] - 2 * f[3] * f[2]) / minor]
-        values += [_value(f, centre)] if _location(centre, corners) else []
+        values += [_value(f, centre)] if location(centre, corners) else []
     return 1 if min(values) >= 0 else -1 if max(values) <= 0 else 0
 
 

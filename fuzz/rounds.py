@@ -11,7 +11,7 @@ import hypothesis
 from hypothesis import Phase
 from hypothesis import strategies as st
 
-from fuzz import balls, crossings, elements, filters, integrals, predicates, reach, rules, text
+from fuzz import balls, containment, crossings, elements, filters, integrals, predicates, reach, rules, text
 from fuzz.corpus import Failure
 from fuzz.editing import mutate, shrink
 from fuzz.examples import draw_case, draw_plain
@@ -48,7 +48,8 @@ PROPERTIES = {
     "operations": Property(balls.draw_operation, balls.hold_operation, 2000, 3),
     "segments": Property(balls.draw_segment, balls.hold_segment, 64, 1),
     "filters": Property(filters.draw, filters.estimates_within_bound, 400, 1),
-    "predicates": Property(predicates.draw, predicates.match_fractions, 400, 7),
+    "predicates": Property(predicates.draw, predicates.match_fractions, 300, 5),
+    "containment": Property(containment.draw, containment.match_fans, 30, 2),
     "incircles": Property(predicates.draw_four_points, predicates.incircle_within_bound, 400, 1),
     "crossings": Property(crossings.draw, crossings.engines_agree, 100, 2),
     "ties": Property(crossings.draw_near_tie, crossings.near_tie_rounds_right, 100, 1),

@@ -146,6 +146,11 @@ def stops(graphs: list[Graph]) -> list[Stop]:
     """Return, in order, every t at which branches may begin, end or meet, and the middles of ellipses."""
     polynomials = [p for graph in graphs for p in graph.own_stops()]
     polynomials += [one.resultant(other) for one, other in combinations(graphs, 2)]
+    return isolate(polynomials)
+
+
+def isolate(polynomials: list[fmpq_poly]) -> list[Stop]:
+    """Return, in order, the distinct real roots of all the polynomials that are not constant."""
     monic = (factor / factor[factor.degree()] for p in polynomials if p.degree() > 0 for factor, _ in p.factor()[1])
     factors = {tuple(factor.coeffs()): factor for factor in monic}
     with working_precision(64):

@@ -7,13 +7,13 @@ each such x, and balls rule out candidates for y until just that many are left. 
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
-from flint import arb, arb_poly, ctx, fmpq_poly
+from flint import arb, arb_poly, fmpq_poly
 from gmpy2 import mpq
 
-from robustconic.exact.arithmetic import RATIONALS, as_mpq, ball, working_precision
+from robustconic.exact.arithmetic import RATIONALS, ball, working_precision
+from robustconic.exact.branches import Root, isolate
 from robustconic.exact.conic import Coefficients, Conic, Pair, evaluate
 from robustconic.exact.quantity import FIRST_BITS, Quantity, bit_size
 from robustconic.exact.surd import Real, Surd, sign, sqrt
@@ -44,13 +44,13 @@ def crossings(f: Coefficients, h: Coefficients) -> list[Crossing] | None:
     in_x, in_y = _eliminate(first, second), _eliminate(_Fibred.in_x(f), _Fibred.in_x(h))
     if in_x.is_zero() or in_y.is_zero():
         return None  # unless they are proportional, two conics can share only a rational line
-    if not (xs := _real_roots(in_x)):
+    if not (xs := [stop.root for stop in isolate([in_x])]):
         return []
-    ys, bits = _real_roots(in_y), FIRST_BITS
+    ys, bits = [stop.root for stop in isolate([in_y])], FIRST_BITS
     while True:
         with working_precision(bits):
             try:
-                return _paired(first, second, _sorted(xs), _sorted(ys))
+                return _paired(first, second, xs, ys)
             except _TooWide:
                 bits *= 2
 
@@ -76,37 +76,6 @@ class _Fibred(NamedTuple):
         return cls.in_y([f[k] for k in (0, 2, 1, 5, 4, 3)])
 
 
-class _Root:
-    """A real root of an irreducible polynomial, given as a rational or a surd or by its rank among the real roots."""
-
-    def __init__(self, factor: fmpq_poly, which: "Real | int") -> None:
-        self.factor, self._which = factor, which
-        self._balls: dict[int, arb] = {}
-
-    def ball(self) -> arb:
-        """At the working precision."""
-        if ctx.prec not in self._balls:
-            which = self._which
-            self._balls[ctx.prec] = _isolated(self.factor)[which] if isinstance(which, int) else ball(which)
-        return self._balls[ctx.prec]
-
-    def annuls(self, polynomial: fmpq_poly) -> bool:
-        return bool((polynomial % self.factor).is_zero())
-
-    def sign_of(self, polynomial: fmpq_poly) -> int:
-        if self.annuls(polynomial):
-            return 0
-        value = arb_poly(polynomial)(self.ball())
-        if value.contains(0):
-            raise _TooWide
-        return 1 if value > 0 else -1
-
-    def quantity(self) -> Quantity:
-        if not isinstance(self._which, int):
-            return _quantity(self._which)
-        return _irrational(self.ball, self.factor.numer().height_bits())
-
-
 def _eliminate(f: _Fibred, h: _Fibred) -> fmpq_poly:
     """A polynomial that vanishes under every common point. It is zero just if f and h share a factor with v in it."""
     if f.a or h.a:
@@ -114,24 +83,24 @@ def _eliminate(f: _Fibred, h: _Fibred) -> fmpq_poly:
     return f.b * h.c - h.b * f.c if f.b or h.b else f.c.gcd(h.c)
 
 
-def _count_over(x: _Root, f: _Fibred, h: _Fibred) -> int:
+def _count_over(x: Root, f: _Fibred, h: _Fibred) -> int:
     """The number of real common points over a root of the resultant, where f and h have no common factor."""
     if not x.annuls(f.a * h.b - h.a * f.b):
         return 1
     if f.a or h.a:  # there, both are multiples of one quadratic
         a, b, c = f if f.a else h
-        return 1 + x.sign_of(b * b - 4 * a * c)
+        return 1 + _sign_at(x, b * b - 4 * a * c)
     return int(not (x.annuls(f.b) and x.annuls(h.b)))
 
 
-def _paired(f: _Fibred, h: _Fibred, xs: Sequence[_Root], ys: Sequence[_Root]) -> list[Crossing]:
+def _paired(f: _Fibred, h: _Fibred, xs: Sequence[Root], ys: Sequence[Root]) -> list[Crossing]:
     found = []
     for x in xs:
         over = [arb_poly([arb_poly(term)(x.ball()) for term in reversed(conic)]) for conic in (f, h)]
         left = [y for y in ys if all(conic(y.ball()).contains(0) for conic in over)]
         if len(left) != _count_over(x, f, h):
             raise _TooWide
-        found += [(x.quantity(), y.quantity()) for y in left]
+        found += [(_root_quantity(x), _root_quantity(y)) for y in left]
     return found
 
 
@@ -142,28 +111,19 @@ def _own_points(conic: Conic) -> list[Crossing] | None:
     return [] if conic.kind() == ConicKind.EMPTY else None
 
 
-def _real_roots(polynomial: fmpq_poly) -> list[_Root]:
-    """The distinct ones."""
-    roots = []
-    for factor, _ in polynomial.factor()[1]:
-        if factor.degree() <= 2:
-            roots += [_Root(factor, root) for root in _quadratic_roots(*(as_mpq(factor[k]) for k in range(3)))]
-        else:
-            with working_precision(FIRST_BITS):
-                roots += [_Root(factor, rank) for rank in range(len(_isolated(factor)))]
-    return roots
-
-
-def _isolated(factor: fmpq_poly) -> list[arb]:
-    """FLINT lists the real roots in rising order, and gives them alone an imaginary part of exactly zero."""
-    return [root.real for root, _ in factor.numer().complex_roots() if root.imag.is_zero()]
-
-
-def _sorted(roots: list[_Root]) -> list[_Root]:
-    roots = sorted(roots, key=lambda root: root.ball().mid())
-    if not all(low.ball() < high.ball() for low, high in pairwise(roots)):
+def _sign_at(root: Root, polynomial: fmpq_poly) -> int:
+    if root.annuls(polynomial):
+        return 0
+    value = arb_poly(polynomial)(root.ball())
+    if value.contains(0):
         raise _TooWide
-    return roots
+    return 1 if value > 0 else -1
+
+
+def _root_quantity(root: Root) -> Quantity:
+    if root.exact is not None:
+        return _quantity(root.exact)
+    return _irrational(root.ball, root.polynomial.numer().height_bits())
 
 
 def _quadratic_roots(constant: mpq, linear: mpq, leading: mpq) -> list[Real]:

@@ -89,7 +89,7 @@ def contains(problem: Problem, points: Numbers, out: NDArray[np.int8]) -> Iterat
 def fixed_region(
     value: object, most_nodes: int
 ) -> tuple[list[list[Operand]], Sequence[Sequence[int]], int, bool] | None:
-    """Pack one f or region that can never change, or return None. binding/plain.hpp calls this, and keeps the result."""
+    """Pack one f or region that can never change, or return None. binding/plain.hpp calls this and keeps the result."""
     if type(value) not in (str, Polynomial, Region):
         return None
     (slab,) = slabs((), ())

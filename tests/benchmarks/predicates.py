@@ -77,6 +77,25 @@ def classify(f):
     return 1 if minor == 0.0 else 0 if determinant * xx < 0.0 else 8
 
 
+def point_in_polygon(point, polygon):
+    (x, y), (ax, ay), inside = point, polygon[-1], False
+    for bx, by in polygon:
+        if (ay > y) != (by > y) and x < ax + (y - ay) * (bx - ax) / (by - ay):
+            inside = not inside
+        ax, ay = bx, by
+    return 2 if inside else 0
+
+
+def contains(f, point):
+    x, y = point
+    return f[0] + x * (f[1] + f[3] * x + f[4] * y) + y * (f[2] + f[5] * y) >= 0.0
+
+
+def in_slotted_disc(_, point):
+    x, y = point
+    return (x - 0.1) ** 2 + (y - 0.2) ** 2 <= 0.49 and not (abs(x - 0.1) <= 0.05 and abs(y) <= 0.5)
+
+
 # The shapes of each formula's arguments.
 CONIC, POINT, TRIANGLE = (6,), (2,), (3, 2)
 FORMULAS = {
@@ -88,11 +107,18 @@ FORMULAS = {
     point_in_triangle: (POINT, TRIANGLE),
     classify_triangles: (CONIC, TRIANGLE),
     classify: (CONIC,),
+    contains: (CONIC, POINT),
 }
 
 
 def _tuples(array):
     return tuple(map(_tuples, array)) if array.ndim else float(array)
+
+
+def _polygon(rng, corners, dent):
+    """A star about the origin, whose radii differ by up to `dent`."""
+    angles = (np.arange(corners) + rng.uniform(0, 0.5, corners)) * (2 * np.pi / corners)
+    return _tuples(np.stack([np.cos(angles), np.sin(angles)], axis=1) * rng.uniform(1 - dent, 1, (corners, 1)))
 
 
 def _row(work, ours, formula, our_cases, cases):
@@ -109,3 +135,12 @@ def one_predicate():
     rounded = tuple(map(float, circle.coefficients))
     ours, theirs = ([(f, point) for point in points] for f in (circle, rounded))
     yield _row("one side_of_conic, of a Polynomial", rc.side_of_conic, side_of_conic, ours, theirs)
+    slotted = circle & ~rc.rectangle((0.1, 0), 0.1, 1)
+    cases = [(slotted, point) for point in points]
+    yield _row("one contains, of three curves", rc.contains, in_slotted_disc, cases, cases)
+    for corners, dent in (4, 0), (8, 0.7), (32, 0.7):
+        polygons = [_polygon(rng, corners, dent) for _ in points]
+        cases = list(zip(points, polygons, strict=True))
+        yield _row(f"one point_in_polygon, {corners} sides", rc.point_in_polygon, point_in_polygon, cases, cases)
+        cases = [(_tuples(rng.uniform(-1, 1, CONIC)), polygon) for polygon in polygons]
+        yield _row(f"one classify_cells, {corners} sides", rc.classify_cells, classify_triangles, cases, cases)

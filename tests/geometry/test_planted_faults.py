@@ -66,3 +66,15 @@ def test_a_crossing_that_is_rounded_from_a_hundred_bits_without_proof_is_caught(
     monkeypatch.setattr(rc, "crossings", lambda f, h: right(f + 2.0**-100, h))
     (failure,) = rounds.play("ties", 0, 0).failures
     assert "misses" in failure.message
+
+
+def test_a_point_that_is_located_by_the_filter_alone_is_caught(monkeypatch):
+    right = kernel.locate_in_rings
+
+    def wrong(shape, points, polygons, out):
+        out[list(right(shape, points, polygons, out, stages=1))] = rc.Location.BORDER
+        return ()
+
+    monkeypatch.setattr(kernel, "locate_in_rings", wrong)
+    (failure,) = rounds.play("containment", 0, 0).failures
+    assert "point_in_polygon" in failure.message

@@ -14,6 +14,7 @@ from robustconic import kernel
 from tests.parsing import fpu
 
 DISC, TRIANGLE = (1.0, 0.0, 0.0, -1.0, 0.0, -1.0), ((0.0, 0.0), (2.0, 0.0), (0.0, 2.0))
+DART = ((0.0, 0.0), (4.0, 2.0), (0.0, 4.0), (1.0, 2.0), (0.0, 0.0))
 CALLS = {
     rc.orientation: (TRIANGLE, 1),
     rc.incircle: ((*TRIANGLE, (2.0, 2.0)), 0),
@@ -22,6 +23,9 @@ CALLS = {
     rc.segment_intersection_count: ((DISC, (-1.0, 1.0), (1.0, 1.0)), 1),
     rc.point_in_triangle: (((1.0, 1.0), TRIANGLE), rc.Location.BORDER),
     rc.classify_triangles: ((DISC, TRIANGLE), 0),
+    rc.point_in_polygon: (((1.0, 2.0), DART), rc.Location.BORDER),
+    rc.contains: ((DISC, (0.0, 1.0)), True),
+    rc.classify_cells: ((DISC, DART), 0),
     rc.classify: ((DISC,), rc.ConicKind.ELLIPSE),
 }
 each_predicate = pytest.mark.parametrize("function", CALLS, ids=lambda function: function.__name__)
