@@ -1,6 +1,9 @@
 """Which reader a file goes to, and what to tell of one that none of them takes."""
 
+import gzip
 import re
+import tempfile
+import zlib
 from collections.abc import Callable
 from pathlib import Path
 from typing import NoReturn
@@ -40,7 +43,7 @@ _OTHER_SUFFIXES = {
         (".plt .szplt", "binary Tecplot", _PARAVIEW),
         (".x3d .gltf .glb", "X3D or glTF", "export it as .obj or .ply"),
         (".shp .geojson .gpkg", "GIS", _SHAPELY),
-        (".gz .bz2 .xz .zip", "compressed", "unpack the file"),
+        (".bz2 .xz .zip", "compressed", "unpack the file"),
     )
     for suffix in suffixes.split()
 }
@@ -79,7 +82,9 @@ _READERS: dict[str, Callable[[bytes, Path], Listing]] = {
 
 def read(path: Path) -> Listing:
     """The whole of a mesh file, or an error."""
-    suffix = through_meshio.suffix_of(path)
+    suffix = path.suffix.lower()
+    if suffix == ".gz":
+        return _unpacked(path)
     if suffix not in _READERS:
         if suffix in _OTHER_SUFFIXES:
             _refuse(*_OTHER_SUFFIXES[suffix])
@@ -97,6 +102,19 @@ def read(path: Path) -> Listing:
         return _READERS[suffix](content, path)
     except (IndexError, OverflowError, ElementTree.ParseError) as error:
         raise ValueError(f"it is damaged, or not in the format that its name suggests ({error})") from None
+
+
+def _unpacked(path: Path) -> Listing:
+    content = path.read_bytes()
+    try:
+        # meshio writes some files with this suffix as plain text.
+        content = gzip.decompress(content) if content.startswith(b"\x1f\x8b") else content
+    except (OSError, EOFError, zlib.error) as error:
+        raise ValueError(f"it cannot be unpacked ({error})") from None
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder, path.stem)
+        copy.write_bytes(content)
+        return read(copy)
 
 
 def _refuse(name: str, remedy: str) -> NoReturn:

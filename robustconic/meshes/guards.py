@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 
 from robustconic.meshes import text
 from robustconic.meshes.listing import refuse_unknown
-from robustconic.meshes.meshio_errors import MeshioError, meshio_errors
+from robustconic.meshes.meshio_errors import meshio_errors
 
 
 def ply_header(content: bytes) -> str:
@@ -32,17 +32,9 @@ def _ply(content: bytes, _: Path) -> int | None:
 def _stl(content: bytes, _: Path) -> int | None:
     if len(content) == 84 + 50 * int.from_bytes(content[80:84], "little"):
         return None
-    if not re.search(rb"endsolid.*\s*$", content[-1000:]):
+    if not re.search(rb"(?i)endsolid.*\s*$", content[-1000:]):
         raise ValueError(text.CUT_SHORT)
-    return len(re.findall(rb"(?m)^\s*facet\b", content))
-
-
-def _legacy_vtk(content: bytes, _: Path) -> int | None:
-    counts = re.findall(rb"(?i)\n(?:CELL_TYPES +(\d+)|CELLS +(\d+) +\d+\s*(OFFSETS)?)", content)
-    announced = {int(types or cells) - bool(offsets) for types, cells, offsets in counts}
-    if len(announced) > 1:
-        raise MeshioError("its CELLS and CELL_TYPES are not as many")
-    return announced.pop() if announced else None
+    return len(re.findall(rb"(?im)^[ \t]*facet\b", content))
 
 
 def _ansys(content: bytes, _: Path) -> int | None:
@@ -123,7 +115,6 @@ def _hmf(_: bytes, path: Path) -> int:
 CHECKS: dict[str, Callable[[bytes, Path], int | None]] = {
     "ply": _ply,
     "stl": _stl,
-    "vtk": _legacy_vtk,
     "ansys": _ansys,
     "tecplot": _tecplot,
     "permas": _permas,

@@ -38,6 +38,8 @@ def meshio_errors(*, is_reading: bool = True) -> Iterator[None]:
         raise MeshioError(f"meshio does not know the cell type or entry {error}") from None
     except MemoryError:
         raise
+    except (IndexError, TypeError, AttributeError, AssertionError) as error:
+        raise MeshioError(f"it is damaged, or in a form that meshio does not know ({error!r})") from None
     except Exception as error:
         raise MeshioError(str(error) or "meshio does not know this form of it") from None
     for warning in _sentences(said) if is_reading else ():

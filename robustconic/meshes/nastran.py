@@ -21,6 +21,7 @@ _FLAT = {
     **dict.fromkeys(("CQUAD8", "CQUADX8", "CPLSTN8", "CPLSTS8"), (4, 8)),
     **dict.fromkeys(("CQUAD", "CQUAD9", "CQUADX"), (4, 9)),
 }
+_GEOMETRY = re.compile(rf"^[ \t]*(?:GRID|{'|'.join(_FLAT)})\*?[ \t,]+\d", re.MULTILINE | re.IGNORECASE)
 _VOLUME = re.compile("CTETRA|CPYRAM?|CPENTA|CHEXA")
 # Elements without area, properties, materials, constraints, loads, contact, and what steers a solution.
 _HARMLESS = re.compile(
@@ -68,10 +69,14 @@ def read(content: bytes, path: Path) -> Listing:
 
 def _bulk(content: bytes, path: Path) -> str:
     """What follows BEGIN BULK, which a file of nothing but bulk data leaves out."""
-    deck = _BULK.split(text.decoded(content), maxsplit=1)[-1]
+    # The includes of the sections before it are not needed, unless it stands in one of them.
+    *before, deck = _BULK.split(text.decoded(content), maxsplit=1)
     deck = text.with_includes(deck, _INCLUDE, _included_name, path)
-    before, *after = _BULK.split(deck, maxsplit=1)
-    return after[0] if after and re.search(r"(?im)^[ \t]*CEND\b", before) else _BULK.sub("", deck)
+    if not before and re.search(r"(?im)^[ \t]*CEND\b", deck):
+        *before, deck = _BULK.split(deck, maxsplit=1)
+    if _GEOMETRY.search("".join(before)):
+        raise ValueError("it has nodes or elements before BEGIN BULK")
+    return _BULK.sub("", deck)
 
 
 def _included_name(match: re.Match[str]) -> str:
@@ -97,7 +102,7 @@ def _cards(bulk: str) -> Iterator[list[str]]:
             if card:
                 yield card
             if first.startswith("ENDDATA"):
-                if any(re.match(r"\s*(BEGIN|GRID|CTRIA|CQUAD)", later) for later in lines):
+                if _GEOMETRY.search("\n".join(lines)):
                     raise ValueError("it has nodes or elements after ENDDATA")
                 return
             card = [first.rstrip("* "), *fields]

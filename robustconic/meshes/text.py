@@ -26,7 +26,7 @@ def load(path: Path) -> bytes:
 
 def shown(word: bytes | str) -> str:
     text = word.decode(errors="replace") if isinstance(word, bytes) else word
-    return repr(text.strip()[:40])
+    return repr(text.strip(" \t\r\n")[:40])
 
 
 def numbers(text: bytes, dtype: type = float) -> Array:

@@ -26,16 +26,16 @@ FORMATS = {
     ".xml": "dolfin-xml",
     ".f3grid": "flac3d",
     ".ugrid": "ugrid",
+    ".vol": "netgen",
     ".med": "med",
     ".h5m": "h5m",
     ".hmf": "hmf",
     **dict.fromkeys((".xdmf", ".xmf"), "xdmf"),
     **dict.fromkeys((".e", ".exo", ".ex2"), "exodus"),
     **dict.fromkeys((".dat", ".tec"), "tecplot"),
-    **dict.fromkeys((".vol", ".vol.gz"), "netgen"),
     **dict.fromkeys((".post", ".dato"), "permas"),
 }
-_SHARED_SUFFIXES = {".msh": "ansys", ".vtk": "vtk", ".vtu": "vtu"}
+_SHARED_SUFFIXES = {".msh": "ansys", ".vtu": "vtu"}
 
 # Readers that are handed a stream, because they wait for ever at the end of a truncated file, or stop early in a longer
 # one; and whether they take text.
@@ -48,13 +48,11 @@ _VTK_TYPES = {
 }
 
 
-def suffix_of(path: Path) -> str:
-    return ".vol.gz" if path.name.lower().endswith(".vol.gz") else path.suffix.lower()
-
-
 def read(content: bytes, path: Path) -> Listing:
-    name = (FORMATS | _SHARED_SUFFIXES)[suffix_of(path)]
+    name = (FORMATS | _SHARED_SUFFIXES)[path.suffix.lower()]
     count = guards.CHECKS[name](content, path) if name in guards.CHECKS else None
+    if name == "stl" and count is not None:  # meshio stumbles on blank lines and capitals
+        content = re.sub(rb"\n\s*\n", b"\n", content.strip().lower())
     with stored(content, path) as copy, meshio_errors():
         mesh = _through_meshio(copy, name)
     blocks = [block for block in mesh.cells if len(block)]
@@ -63,6 +61,8 @@ def read(content: bytes, path: Path) -> Listing:
     for block in blocks:
         if block.dim == 3:
             refuse_volume(block.type)
+        if name == "permas" and block.type == "triangle6":  # its nodes go round the border, and meshio leaves them so
+            block.data = block.data[:, [0, 2, 4, 1, 3, 5]]
         if block.dim == 2 and block.type not in _VTK_TYPES:
             raise MeshioError(f"its {block.type} cells are not read")
     if count is not None and count != found:

@@ -8,15 +8,14 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
-from urllib.parse import unquote
 from xml.etree import ElementTree
 
 import numpy as np
 
 from robustconic._extras import require
-from robustconic.meshes import text, through_meshio, vtk_cells
+from robustconic.meshes import text, through_meshio, vtk_cells, vtk_plain
 from robustconic.meshes.listing import Listing, joined
-from robustconic.meshes.meshio_errors import MeshioError, meshio_errors
+from robustconic.meshes.meshio_errors import MeshioError
 from robustconic.parsing.scanning import Array
 
 # The module and the class that read each suffix.
@@ -42,7 +41,7 @@ def read(content: bytes, path: Path) -> Listing:
     if suffix not in (".vtk", ".vtu"):
         return _through_vtk(content, path)
     try:
-        return _plain_vtu(content, path) if suffix == ".vtu" else _plain_legacy(content, path)
+        return (vtk_plain.read_vtu if suffix == ".vtu" else vtk_plain.read_legacy)(content, path)
     except MeshioError as failure:
         try:
             return _through_vtk(content, path)
@@ -59,39 +58,6 @@ def _last_step(path: Path) -> list[Path]:
     if any(part.suffix.lower() not in _READERS for part in parts):
         raise ValueError("a collection may list only VTK's datasets")
     return parts
-
-
-def _plain_legacy(content: bytes, path: Path) -> Listing:
-    if b"vtkGhost" in content:
-        raise MeshioError("it has ghost cells, which meshio would count")
-    # Gmsh leaves out the line feed after binary data, and meshio insists on it.
-    listing = through_meshio.read(content if content.endswith(b"\n") else content + b"\n", path)
-    listing.point_fields = {unquote(name): values for name, values in listing.point_fields.items()}
-    return listing
-
-
-def _plain_vtu(content: bytes, path: Path) -> Listing:
-    """meshio makes a block of each run of like cells, which is slow where they alternate. So it only decodes arrays."""
-    from meshio.vtu._vtu import VtuReader
-
-    if content.count(b"<Piece") > 1:
-        raise MeshioError("it has several pieces, of which meshio would keep one")
-    if any(content.count(b'Name="%b"' % name) > 1 for name in (b"types", b"offsets", b"connectivity")):
-        return through_meshio.read(content, path)
-    arrays = {}
-
-    class Reader(VtuReader):  # type: ignore[misc]
-        def read_data(self, element: ElementTree.Element) -> Array:
-            array: Array = super().read_data(element)
-            arrays[element.get("Name")] = array.ravel()
-            return np.ones_like(array) if element.get("Name") == "types" else array
-
-    with meshio_errors():
-        reader = Reader(path)
-        sizes = np.diff(arrays["offsets"].astype(int), prepend=0)
-        types, nodes = arrays["types"], arrays["connectivity"].astype(int)[: sizes.sum()]
-    cell_fields = {name: blocks[0] for name, blocks in reader.cell_data.items()}
-    return vtk_cells.listing(reader.points, types, sizes, nodes, reader.point_data or {}, cell_fields)
 
 
 def _through_vtk(content: bytes, path: Path) -> Listing:

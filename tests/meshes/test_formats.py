@@ -1,3 +1,4 @@
+import gzip
 import math
 import sys
 from pathlib import Path
@@ -47,6 +48,7 @@ SAVED_AS = {
     "utf16": lambda text: text.encode("utf-16"),
     "crlf": lambda text: text.replace("\n", "\r\n").encode(),
     "cr": lambda text: text.replace("\n", "\r").encode(),
+    "blank last lines": lambda text: f"{text}\n  \n".encode(),
     "no last newline": lambda text: text.rstrip().encode(),
 }
 
@@ -218,6 +220,18 @@ def test_triangle_s_second_order_nodes_lie_opposite_its_corners(tmp_path, name, 
     save(tmp_path, "a.1.ele", f"1 6 0\n{first} {' '.join(str(first + k) for k in range(6))}\n# by hand\n")
     mesh = read(tmp_path / name)
     assert rc.integrate(1, mesh, mesh.field("attribute1"), total=True) == 4 / 3
+
+
+@pytest.mark.parametrize("name", ["a.post", "a.vol", "a.inp", "a.bdf", "a.mdpa"])
+def test_the_order_of_mid_side_nodes(tmp_path, name):
+    points = [(0, 0), (2, 0), (0, 2), (1, 0), (1, 1), (0, 1)]
+    assert area(write_mesh(tmp_path / name, points, [("triangle6", [range(6)])])) == 2
+
+
+def test_a_packed_file(tmp_path, saved):
+    content = gzip.compress(write_mesh(tmp_path / "a.vol").read_bytes())
+    assert total("1", *saved("a.vol.gz", content)) == "1.0"
+    assert "cannot be unpacked" in refusal("1", *saved("a.vol.gz", content[:-9]))
 
 
 def test_text_keeps_its_digits_in_a_ugrid_file(tmp_path):

@@ -42,6 +42,12 @@ def test_includes_keep_their_place_and_may_not_form_a_cycle(tmp_path):
     assert "cycle: a.bdf → more.blk → more.blk" in refusal(path)
 
 
+def test_nothing_is_lost_before_the_bulk_data(tmp_path):
+    save(tmp_path, "whole.bdf", f"SOL 101\nCEND\nBEGIN BULK\n{GRIDS}CTRIA3,1,1,1,2,3\nENDDATA\n")
+    assert area(save(tmp_path, "a.bdf", "INCLUDE 'whole.bdf'\n")) == 1
+    assert "before BEGIN BULK" in refusal(save(tmp_path, "a.bdf", "CTRIA3,2,1,1,3,4\nINCLUDE 'whole.bdf'\n"))
+
+
 @pytest.mark.parametrize(
     ("bulk", "cause"),
     [

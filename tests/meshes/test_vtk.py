@@ -64,6 +64,16 @@ def test_every_flat_cell_in_the_file_s_order(tmp_path, without_vtk):
     assert rc.integrate(1, read(path)).tolist() == [expected for _, expected in shapes]
 
 
+def test_a_legacy_file_of_mixed_cells_with_ghosts(tmp_path, without_vtk):
+    points = " ".join(f"{x} {y} 0" for x, y in POINTS[:16])
+    text = f"""# vtk DataFile Version 3.0\nA title\nASCII\nDATASET UNSTRUCTURED_GRID\nPOINTS 16 double\n{points}
+CELLS 4 19\n4 0 1 4 5\n5 1 3 7 6 5\n3 0 3 12\n3 4 7 12\nCELL_TYPES 4\n8 7 5 5
+CELL_DATA 4\nFIELD FieldData 1\nvtkGhostType 1 4 unsigned_char\n0 0 1 0
+POINT_DATA 16\nSCALARS level%20set int\nLOOKUP_TABLE default\n{"1 " * 16}"""
+    mesh = read(save(tmp_path, "a.vtk", text))
+    assert (rc.integrate(1, mesh).tolist(), list(mesh.fields)) == ([1, 2, 3], ["level set"])
+
+
 def test_a_strip_counts_as_its_triangles(tmp_path, without_vtk):
     path = save(tmp_path, "a.vtu", vtu(piece((6, 0, 3, 12, 12, 3, 15), (5, 0, 2, 8))))
     with pytest.warns(UserWarning, match="repeats left out: 1"):
