@@ -14,9 +14,9 @@ from robustconic import kernel
 from robustconic.families.algebra import combine, derivative, exponents, point_at, through, value, width
 from robustconic.families.parts import VERTEX_ORDERS, exact, inner_coordinates, rounded
 
-_PROMISE = mpq(1, 10**13)
-_ROUNDING = mpq(1, 2**50)  # how far a node may be from its place, on the reference triangle
-_LEAST = mpq(1, 2**1074)
+PROMISE = mpq(1, 10**13)
+ROUNDING = mpq(1, 2**50)  # how far a node may be from its place, on the reference triangle
+LEAST = mpq(1, 2**1074)
 _REFERENCE = (0, 0), (1, 0), (0, 1)
 
 
@@ -71,14 +71,14 @@ def area_rule_holds(examples):
         if math.isinf(area):
             continue
         compact = example.get("compact", True)
-        built = _on_each_instruction_set(
+        built = on_each_instruction_set(
             rc.quadrature, case.f, case.triangle, degree, between=case.between, compact=compact
         )
         for name, rule in built:
             require(not compact or len(rule.weights) <= width(degree), f"the {name} rule has {len(rule.weights)} nodes")
             _check_nodes(name, rule, case)
             weights = exact(rule.weights)
-            allowed = _PROMISE * mpq(area) + (len(weights) + 1) * _LEAST
+            allowed = PROMISE * mpq(area) + (len(weights) + 1) * LEAST
             for found, expected in ((sum(weights), area), (_apply(weights, rule, factors), truth)):
                 require(
                     abs(found - mpq(expected)) <= allowed, f"the {name} rule gives {float(found)!r} for {expected!r}"
@@ -97,12 +97,12 @@ def interface_rule_holds(examples):
         # f keeps its sign across a double line, so that has no nodes, even along a side where one flank has a flux.
         doubled = rc.classify(rc.Polynomial(_local(case)) - level) == rc.ConicKind.DOUBLE_LINE
         flux = (0, 0) if doubled else _flux(case, level, _product(factors), noise)
-        for name, rule in _on_each_instruction_set(rc.interface_quadrature, case.f, case.triangle, degree, level=level):
+        for name, rule in on_each_instruction_set(rc.interface_quadrature, case.f, case.triangle, degree, level=level):
             require(not (doubled and len(rule.weights)), f"the {name} rule has nodes on a double line")
             _check_nodes(name, rule, replace(case, between=(level, level)))
             require((abs(np.hypot(*rule.normals.T) - 1) < 1e-15).all(), f"the {name} normals are not of length 1")
             weights = exact(rule.weights)
-            allowed = _PROMISE * sum(weights) + 2 * noise + (len(weights) + 1) * _LEAST
+            allowed = PROMISE * sum(weights) + 2 * noise + (len(weights) + 1) * LEAST
             for component, expected in zip(rule.normals.T, flux, strict=True):
                 found = _apply([w * n for w, n in zip(weights, exact(component), strict=True)], rule, factors)
                 require(abs(found - mpq(expected)) <= allowed, f"the {name} flux is {float(found)!r}, not {expected!r}")
@@ -119,7 +119,7 @@ def _flux(case, level, g, noise):
     return [rc.integrate(f, _REFERENCE, rc.product(g, slope), **options) for slope in slopes]
 
 
-def _on_each_instruction_set(build, *arguments, **options):
+def on_each_instruction_set(build, *arguments, **options):
     """Yield the rules that differ."""
     seen = set()
     for name in kernel.instruction_sets():
@@ -138,14 +138,14 @@ def _check_nodes(name, rule, case):
     slopes, bend = [derivative(f, axis) for axis in ((1, 0), (0, 1))], sum(map(abs, f[3:]))
     # A point and its reference point are each that near to the node, and the point's coordinates round once more.
     blur = [
-        2 * _ROUNDING * (abs(b - a) + abs(c - a)) + max(abs(a), abs(b), abs(c)) / 2**53 + _LEAST
+        2 * ROUNDING * (abs(b - a) + abs(c - a)) + max(abs(a), abs(b), abs(c)) / 2**53 + LEAST
         for a, b, c in zip(*corners, strict=True)
     ]
     lower, upper = case.between
     for node, point in zip(map(exact, rule.reference_points), map(exact, rule.points), strict=True):
-        require(min(node) >= 0 and sum(node) <= 1 + _ROUNDING, f"a {name} node is outside the triangle")
+        require(min(node) >= 0 and sum(node) <= 1 + ROUNDING, f"a {name} node is outside the triangle")
         height = value(f, node)
-        reach = _ROUNDING * (sum(abs(value(slope, node)) for slope in slopes) + _ROUNDING * bend)
+        reach = ROUNDING * (sum(abs(value(slope, node)) for slope in slopes) + ROUNDING * bend)
         require(height + reach >= lower and height - reach <= upper, f"a {name} node is outside the region")
         offsets = (abs(a - b) for a, b in zip(point, point_at(corners, *node), strict=True))
         require(all(map(mpq.__le__, offsets, blur)), f"a {name} point is not at its reference point")
