@@ -8,7 +8,8 @@ import pytest
 
 import robustconic as rc
 from robustconic import families, kernel
-from robustconic.rules import _building
+from robustconic.rules import _building, _escalated
+from robustconic.rules._gauss import gauss_table
 from tests.rules.worst import distance_from_region, interface_error
 from tests.sample_meshes import grid
 
@@ -148,3 +149,23 @@ def test_a_needle_whose_width_underflows_beside_its_length_has_both_sides():
 def test_a_level_must_be_finite():
     with pytest.raises(ValueError, match="level"):
         rc.interface_quadrature("x", UNIT, 1, level=math.inf)
+
+
+@pytest.mark.parametrize("factors", [(1 + 1e-10, 1), (1, 1 + 2e-13)], ids=["nodes", "weights"])
+def test_a_rule_that_is_slightly_wrong_is_refused(monkeypatch, mesh, factors):
+    """Each fault would cost a few times the promised 1e-13."""
+    faulty = gauss_table(3) * factors
+    for module in _building, _escalated:
+        monkeypatch.setattr(module, "gauss_table", lambda degree: faulty)
+    with pytest.raises(ArithmeticError, match="divergence theorem"):
+        rc.interface_quadrature(*mesh(1, "x^2 + y^2 - 1/4"), 3)
+
+
+def test_a_rule_stored_without_curves_opens_with_them():
+    stored = vars(rc.interface_quadrature("x - 1/2", UNIT, 3))
+    del stored["curves"]
+    rule = rc.InterfaceRule.__new__(rc.InterfaceRule)
+    rule.__setstate__(stored)
+    assert rule.curves.tolist() == [0, 0]
+    with pytest.raises(ValueError, match="format 99"):
+        rule.__setstate__(stored | {"version": 99})
