@@ -6,7 +6,7 @@ import os
 os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 from robustconic import kernel
-from tests.benchmarks import files, ourselves, peers, predicates
+from tests.benchmarks import files, ourselves, peers, predicates, released
 
 BENCHMARKS = {
     function.__name__: function
@@ -15,13 +15,16 @@ BENCHMARKS = {
         *(peers.sides_of_conic, peers.one_call, ourselves.scale, ourselves.rules, ourselves.exact_engine),
         predicates.one_predicate,
         files.mesh_files,
+        ourselves.long_rules,
     )
 }
 
 parser = argparse.ArgumentParser("python -m tests.benchmarks", description=__doc__)
 parser.add_argument("--only", nargs="+", choices=BENCHMARKS, default=BENCHMARKS)
 parser.add_argument("--builds", nargs="+", choices=kernel.instruction_sets(), default=kernel.instruction_sets()[::-1])
+parser.add_argument("--released", metavar="PYTHON", help=f"an interpreter that has commit {released.NAME} installed")
 options = parser.parse_args()
+released.interpreter = options.released
 for build in options.builds:
     print(f"\n{build}")
     with kernel.using(build):

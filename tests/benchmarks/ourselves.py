@@ -4,6 +4,7 @@ import numpy as np
 
 import robustconic as rc
 from robustconic import families
+from tests.benchmarks import released
 from tests.benchmarks.timing import Row, compare
 from tests.benchmarks.workloads import ELLIPSE, QUARTIC
 from tests.sample_meshes import grid, ring
@@ -54,6 +55,22 @@ def rules():
             rounds=7,
         )
         yield Row(f"quadrature of degree 4, {name}", *np.divide(times, len(cells)), "integrate", 1 / 50)
+
+
+def long_rules():
+    if released.interpreter is None:
+        yield released.MISSING
+        return
+    cells = ring(ELLIPSE, 10_000)
+    with released.statements() as statement:
+        for degree, step, least in (4, 1, 3), (8, 5, 15), (12, 25, 30):
+            fewer = cells[::step]  # the released rule's cost is the same for each cell, and so a sample will do
+            ours, theirs = compare(
+                lambda degree=degree: rc.quadrature(ELLIPSE, cells, degree, compact=False, workers=1),
+                statement("rc.quadrature(f, cells, degree, workers=1)", f=ELLIPSE, cells=fewer, degree=degree),
+                rounds=7,
+            )
+            yield Row(f"compact=False, degree {degree}", ours / len(cells), theirs / len(fewer), released.NAME, least)
 
 
 def exact_engine():

@@ -28,11 +28,13 @@ def _duration(seconds):
 
 def compare(*calls, rounds=15):
     """A time for each call: the first one's median, and the others by their median ratio to it within a round."""
-    times = np.array([[_least_time(call) for call in calls] for _ in range(rounds)])
+    times = np.array([[least_time(call) for call in calls] for _ in range(rounds)])
     return np.median(times[:, 0]) * np.median(times / times[:, :1], axis=0)
 
 
-def _least_time(call, seconds=0.04):
+def least_time(call, seconds=0.04):
+    if hasattr(call, "least_time"):  # it runs in another process
+        return call.least_time()
     least, end, deadline = float("inf"), 0, time.perf_counter() + seconds
     while end < deadline:
         start = time.perf_counter()
