@@ -115,7 +115,7 @@ def _totals(alone: Problem, all_pairs: Problem, workers: int | None) -> Floats:
     sums, count = np.zeros(alone.size), math.prod(all_pairs.cells.shape)
     for near in _near_pairs(alone, all_pairs):
         owners, pairs = near // count, all_pairs.take(near)
-        starts = np.flatnonzero(np.diff(owners, prepend=-1, append=-1))
+        starts = np.flatnonzero(np.diff(owners, prepend=-1, append=-2))
         sums[owners[starts[:-1]]] = totals.nearest_totals(pairs, starts, workers)
         cases, values = spoilt(pairs, workers)
         with np.errstate(invalid="ignore"):
