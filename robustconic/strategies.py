@@ -1,20 +1,26 @@
-"""Hypothesis strategies for conics, triangles and whole integration problems.
+"""Hypothesis strategies for conics, cells, batches of shapes and whole integration problems.
 
 They construct the hard cases of `robustconic.families`, and shrink towards small integers and simple fractions.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from robustconic._extras import require
 from robustconic.arguments import integer
-from robustconic.families import Case
+from robustconic.cells import Grid
+from robustconic.families import Case, RegionCase, layouts
 from robustconic.families.catalogue import build, select, select_kinds, within_degree
+from robustconic.families.dice import Dice
 from robustconic.families.parts import lattice_conic, rounded
+from robustconic.families.region_families import REGION_FAMILIES, build_region
 from robustconic.geometry.predicates import classify, orientation
 from robustconic.kinds import ConicKind
+from robustconic.polynomial import PolynomialBatch
+from robustconic.regions import Region
 
 require("hypothesis", "audit")
 
@@ -22,18 +28,14 @@ from hypothesis import strategies as st  # noqa: E402
 
 from robustconic.families.drawn import DrawnDice  # noqa: E402
 
-__all__ = ["Case", "cases", "conics", "triangles"]
+__all__ = ["Case", "RegionCase", "cases", "conics", "grids", "polygons", "region_cases", "shapes", "triangles"]
+
+T = TypeVar("T")
 
 
 @st.composite
-def _cases(draw: st.DrawFn, names: list[str], plain: bool, degree: int | None) -> Case:
-    return build(draw(st.sampled_from(names)), DrawnDice(draw), plain, degree)
-
-
-@st.composite
-def _lattice_conics(draw: st.DrawFn, kinds: list[ConicKind]) -> NDArray[np.float64]:
-    dice = DrawnDice(draw)
-    return rounded(lattice_conic(dice, kinds, dice.pick((2, 12, 1000))))
+def _thrown(draw: st.DrawFn, construct: Callable[[Dice], T]) -> T:
+    return construct(DrawnDice(draw))
 
 
 def cases(
@@ -67,7 +69,7 @@ def cases(
     names = within_degree(select(families), degree)
     if not names:
         raise ValueError(f"families: none of those chosen has a case with g of degree {degree} or less")
-    return _cases(names, plain, degree)
+    return _thrown(lambda dice: build(dice.pick(names), dice, plain, degree))
 
 
 def conics(kinds: ConicKind | str | Iterable[ConicKind | str] | None = None) -> st.SearchStrategy[NDArray[np.float64]]:
@@ -87,7 +89,7 @@ def conics(kinds: ConicKind | str | Iterable[ConicKind | str] | None = None) -> 
     >>> test_a_line_has_no_quadratic_terms()
     """
     wanted = select_kinds(kinds)
-    exact = _lattice_conics(wanted)
+    exact = _thrown(lambda dice: rounded(lattice_conic(dice, wanted, dice.pick((2, 12, 1000)))))
     return exact | cases(degree=0).flatmap(lambda case: st.just(case.f) if classify(case.f) in wanted else exact)
 
 
@@ -109,3 +111,48 @@ def triangles(*, flat: bool = True) -> st.SearchStrategy[NDArray[np.float64]]:
     """
     drawn = cases(degree=0).map(lambda case: case.triangle)
     return drawn if flat else drawn.filter(lambda triangle: orientation(*triangle) != 0)
+
+
+def region_cases(
+    families: str | Iterable[str] | None = None, *, degree: int | None = None
+) -> st.SearchStrategy[RegionCase]:
+    """Generate problems of one or more conics on a polygon, each with ``.region``, ``.cell`` and ``.g``.
+
+    Parameters
+    ----------
+    families : str or iterable of str, optional
+        Names from `robustconic.families.REGION_NAMES`. By default all.
+    degree : int, optional
+        The highest degree of g. With 0, g is 1.
+
+    Examples
+    --------
+    >>> from hypothesis import given, settings
+    >>> import robustconic as rc
+    >>> @settings(max_examples=10)
+    ... @given(region_cases("near_tangent", degree=0))
+    ... def test_a_region_and_its_complement_do_not_meet(case):
+    ...     assert rc.integrate(case.region & ~case.region, case.cell) == 0
+    >>> test_a_region_and_its_complement_do_not_meet()
+    """
+    names = select(families, REGION_FAMILIES)
+    degree = None if degree is None else integer(degree, "degree", 0)
+    return _thrown(lambda dice: build_region(dice.pick(names), dice, degree))
+
+
+def polygons() -> st.SearchStrategy[NDArray[np.float64]]:
+    """Generate (k, 2) arrays whose sides do not cross: boxes, darts, stars, combs, and outlines on a lattice.
+
+    They have either orientation, and some have repeated or collinear vertices.
+    """
+    return _thrown(lambda dice: layouts.listed(dice, layouts.any_polygon(dice)))
+
+
+def grids() -> st.SearchStrategy[Grid]:
+    """Generate grids of up to 8 × 8 cells: pixels, even and graded, tiny and far, with edges that rise or fall."""
+    return _thrown(lambda dice: Grid(*layouts.edges(dice)))
+
+
+def shapes() -> st.SearchStrategy[PolynomialBatch | Region]:
+    """Generate batches of up to 6 circles, ellipses or rectangles near the origin, some of which touch or coincide."""
+    return _thrown(lambda dice: layouts.batch(*layouts.shapes(dice, (0, 0), 4)))

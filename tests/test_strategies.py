@@ -1,8 +1,9 @@
 import math
+from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import find, given, settings
+from hypothesis import example, find, given, settings
 from hypothesis import strategies as st
 
 import robustconic as rc
@@ -79,3 +80,25 @@ def test_hypothesis_prints_a_failing_case_as_its_numbers():
 def test_bad_choices_are_refused_at_once(make, message):
     with pytest.raises(ValueError, match=message):
         make()
+
+
+@settings(max_examples=40)
+@given(strategies.polygons())
+def test_a_polygon_is_a_cell_with_the_shoelace_area(polygon):
+    corners = [tuple(map(Fraction, vertex)) for vertex in polygon.tolist()]
+    doubled = sum(a[0] * b[1] - a[1] * b[0] for a, b in zip(corners, corners[1:] + corners[:1], strict=True))
+    assert rc.integrate(1, polygon) == float(abs(doubled) / 2)
+
+
+@settings(max_examples=20)
+@given(strategies.shapes(), strategies.grids())
+@example(rc.circle([(9, 9)], 1), rc.Grid([0, 1], [0, 1]))
+def test_shapes_are_bounded_batches_and_grids_have_area(shapes, grid):
+    assert (rc.integrate(1, grid) > 0).all()
+    assert (rc.overlaps(shapes, grid, total=True) <= rc.integrate(shapes)).all()
+
+
+def test_a_failure_on_a_polygon_shrinks_to_short_numbers():
+    case = find(strategies.region_cases("quadrilateral"), lambda case: len(case.cell) == 5)
+    assert np.abs(case.cell).tolist() == [[1, 1]] * 5 and case.g.tolist() == [1]
+    assert (case.curves % 1 == 0).all()

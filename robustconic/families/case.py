@@ -44,7 +44,7 @@ class Case:
         for name in ("f", "triangle", "g"):
             given = getattr(self, name)
             if isinstance(given, list | tuple):
-                object.__setattr__(self, name, _floats(given, name))
+                object.__setattr__(self, name, as_float_array(given, name))
 
     def __repr__(self) -> str:
         between = "" if self.between == (0, inf) else f", between={self.between!r}"
@@ -77,7 +77,7 @@ def _spell(value: object) -> str:
     return repr(value.tolist() if isinstance(value, np.ndarray) else value)
 
 
-def _floats(numbers: Any, name: str) -> NDArray[np.float64]:
+def as_float_array(numbers: Any, name: str) -> NDArray[np.float64]:
     array = np.array(numbers, dtype=np.float64)
     if array.tolist() != np.array(numbers, dtype=object).tolist():
         raise ValueError(f"{name} holds a number that is not exactly a float64")

@@ -1,7 +1,8 @@
 """Internal: the table of families, which the sampler, the strategies and the audit all read."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -48,18 +49,21 @@ PLAIN_FAMILIES = FAMILIES | {"band": rounded_families.plain_band, "nodal_product
 def build(name: str, dice: Dice, plain: bool, degree: int | None = None) -> Case:
     """Draw one case. A degree, which needs a plain case, drops g's terms above it; 0 asks for the area."""
     case = (PLAIN_FAMILIES if plain else FAMILIES)[name](dice)
-    g = case.g if degree is None else case.g[: width(degree)] if degree else np.ones(1)
-    return replace(case, g=g, family=name)
+    return replace(case, g=cut_down(case.g, degree), family=name)
 
 
-def select(names: str | Iterable[str] | None) -> list[str]:
+def cut_down(g: Any, degree: int | None) -> Any:
+    return g if degree is None else g[: width(degree)] if degree else np.ones(1)
+
+
+def select(names: str | Iterable[str] | None, known: Collection[str] = FAMILIES) -> list[str]:
     """Check a choice of families. None means all of them."""
     if names is None:
-        return list(FAMILIES)
+        return list(known)
     chosen = [names] if isinstance(names, str) else list(dict.fromkeys(names))
     for name in chosen:
-        if name not in FAMILIES:
-            raise ValueError(f"families: there is none named {name!r}; choose from {', '.join(FAMILIES)}")
+        if name not in known:
+            raise ValueError(f"families: there is none named {name!r}; choose from {', '.join(known)}")
     if not chosen:
         raise ValueError("families is empty")
     return chosen

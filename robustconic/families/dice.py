@@ -13,6 +13,9 @@ T = TypeVar("T")
 class Dice(ABC):
     """A source of choices. Each choice has a simplest outcome, towards which Hypothesis shrinks."""
 
+    # Whether a family's triangle must be half of a box, so that what is hard about it is hard about that box too.
+    upright = False
+
     @abstractmethod
     def integer(self, low: int, high: int) -> int:
         """Return an integer from low to high inclusive. The one nearest to zero is the simplest."""

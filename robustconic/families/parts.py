@@ -78,6 +78,9 @@ def element(dice: Dice, corner: Point | None = None, size: mpq = 1, aspect: mpq 
     x, y = dice.reals(2) if corner is None else corner
     u, v = (size * c for c in direction(dice))
     along, across = dice.real(), aspect * dice.size()
+    if dice.upright:
+        u, v = (u, 0) if abs(u) == size else (0, v)
+        along = 0
     corners = (x, y), (x + u, y + v), (x + along * u - across * v, y + along * v + across * u)
     return [exact(rounded(corner)) for corner in corners]
 
@@ -86,6 +89,8 @@ def lattice_element(dice: Dice, span: int) -> Triangle:
     """Return a triangle with integer vertices that is not flat."""
     x, y, v, along, up = dice.integers(5, span)
     u = dice.integer(1, span)
+    if dice.upright:
+        v = along = 0
     if u * (up + 1) == v * along:
         up += 1
     return [(x, y), (x + u, y + v), (x + along, y + up + 1)]
