@@ -42,7 +42,8 @@ def shrink(examples, fails):
 
 def mutate(dice, example):
     """Change one nonzero float, by anything from its last bit to a quarter of itself."""
-    floats = [(path, leaf) for path, leaf in _leaves(example) if isinstance(leaf, float) and "between" not in path]
+    fixed = {"between", "cell"}  # which a change could make invalid
+    floats = [(path, leaf) for path, leaf in _leaves(example) if isinstance(leaf, float) and fixed.isdisjoint(path)]
     path, leaf = dice.pick([(path, leaf) for path, leaf in floats if leaf] or floats)
     moved = leaf + leaf * math.ldexp(float(dice.real()), -dice.integer(2, 52))
     return _replaced(example, path, moved if math.isfinite(moved) else leaf)

@@ -11,7 +11,7 @@ import hypothesis
 from hypothesis import Phase
 from hypothesis import strategies as st
 
-from fuzz import balls, containment, crossings, elements, filters, integrals, predicates, reach, rules, text
+from fuzz import balls, containment, crossings, elements, filters, integrals, predicates, reach, regions, rules, text
 from fuzz.corpus import Failure
 from fuzz.editing import mutate, shrink
 from fuzz.examples import draw_case, draw_plain
@@ -41,6 +41,13 @@ PROPERTIES = {
     "moments": Property(integrals.draw_moments, integrals.moments_agree, 20, 2),
     "totals": Property(draw_case, integrals.totals_agree, 100, 2),
     "layouts": Property(draw_plain, integrals.layouts_agree, 60, 1),
+    "regions": Property(regions.draw, regions.engines_agree, 20, 15),
+    "parts": Property(regions.draw_with_knife, regions.parts_sum, 20, 4),
+    "algebra": Property(regions.draw_rewriting, regions.algebra_keeps_bits, 20, 3),
+    "polygons": Property(regions.draw_triangulation, regions.triangulation_keeps_total, 20, 3),
+    "grids": Property(regions.draw_grid, regions.grid_has_bits_of_rectangles, 10, 4),
+    "batches": Property(regions.draw_shapes, regions.batch_has_bits_of_members, 10, 3),
+    "overlaps": Property(regions.draw_shapes, regions.overlaps_have_bits_of_all_pairs, 10, 4),
     "matrices": Property(elements.draw, elements.entries_within_bound, 30, 4),
     "rules": Property(rules.draw, rules.area_rule_holds, 40, 5),
     "interfaces": Property(rules.draw, rules.interface_rule_holds, 15, 8),
@@ -171,7 +178,8 @@ def _shrunk(name, examples, error):
         try:
             check(name, candidate)
         except (Exception, Stuck) as other:
-            if type(other) is type(error):
+            # A simpler example may be no valid input at all, and then has another message.
+            if type(other) is type(error) and (type(error) is not ValueError or str(other)[:20] == str(error)[:20]):
                 error = other
                 return True
         return False
