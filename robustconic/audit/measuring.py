@@ -1,40 +1,36 @@
 """Running an integrator, and counting its correct digits."""
 
 import math
-import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
 from robustconic.arguments import integer
-from robustconic.audit import selection
+from robustconic.audit.calling import MEMORY, TIMEOUT, Ask, Subject, asking, name_of
+from robustconic.audit.forms import AnyCase, Form, arguments_of
 from robustconic.audit.report import ALL_DIGITS, FamilyReport, Outcome, Report
-from robustconic.families import Case
-from robustconic.families.algebra import width
-from robustconic.families.catalogue import select, select_kinds, within_degree
-from robustconic.geometry.predicates import classify
-from robustconic.integrals import integrate
-from robustconic.kinds import ConicKind
-
-Floats = NDArray[np.float64]
-Integrator = Callable[..., Any]
+from robustconic.audit.selection import Kinds, Scope, from_user
+from robustconic.families.catalogue import within_degree
+from robustconic.families.dice import SeededDice
 
 _PERTURBATIONS = 5
 
 
 def run(
-    integrator: Integrator,
+    integrator: Subject,
     *,
     families: str | Iterable[str] | None = None,
     count: int = 200,
     seed: int = 0,
     cases: Iterable[object] | None = None,
     degree: int | None = None,
-    kinds: ConicKind | str | Iterable[ConicKind | str] | None = None,
-    where: Callable[[Case], bool] | None = None,
+    kinds: Kinds = None,
+    where: Callable[[Any], bool] | None = None,
     progress: Callable[[int, int], None] | None = None,
+    shape: str | None = None,
+    cell: str = "triangle",
+    isolate: bool = False,
+    timeout: float = TIMEOUT,
+    memory: float = MEMORY,
 ) -> Report:
     """Compare an integrator with the correctly rounded integrals, over families of hard cases.
 
@@ -43,25 +39,37 @@ def run(
     integrator : callable
         ``integrator(f, triangle, g)`` returns the integral of g over the triangle's part where f ≥ 0. It gets fresh
         float64 arrays: the six coefficients of f, a (3, 2) triangle, and g's coefficients of 1, x, y, x², xy, y², …
-        An exception counts as a crash. Warnings are ignored.
+        An exception counts as a crash. Warnings are ignored. `command` makes an integrator of a program.
     families : str or iterable of str, optional
-        Names from `robustconic.families.NAMES`. By default all, or none if `cases` is given.
+        Names from `robustconic.families.NAMES`, or with `shape` from the shapes' own families. By default all, or none
+        if `cases` is given.
     count : int
         Cases from each family.
     seed : int
     cases : iterable, optional
         Your own cases: each a `Case`, ``(f, triangles)``, ``(f, triangles, g)``, or a mapping with a `Case`'s fields,
         in any form that `integrate` takes. They are rounded to float64 coefficients, and the truth is that of the
-        rounded case. A case with a region other than f ≥ 0 passes ``between=`` to the integrator.
+        rounded case. A case with a region other than f ≥ 0 passes ``between=`` to the integrator. With `shape` or
+        boxes, a case is the integrator's arguments, in order or by name.
     degree : int, optional
         The highest degree of g that the integrator supports; 0 if it only finds areas. The families' integrands are
         cut down to it, and own cases above it are left out.
     kinds : ConicKind, its name, or an iterable of them, optional
         The kinds of conic that the integrator supports.
     where : callable, optional
-        Any further condition on a `Case`.
+        Any further condition on a case, which has the integrator's arguments as attributes.
     progress : callable, optional
         Called with the number of cases done and their total.
+    shape : {None, "circle", "ellipse"}
+        The integrator is ``(center, r, cell)`` or ``(center, a, b, angle, cell)``, and returns the area that the shape
+        and the cell share. The centre is a tuple. The families have a ≥ b.
+    cell : {"triangle", "box"}
+        A box is the tuple ``(xmin, ymin, xmax, ymax)``.
+    isolate : bool
+        Run the integrator in a fork of this process. A signal, an exit, a time-out or runaway memory is then that
+        case's outcome, and another fork takes the next case.
+    timeout, memory : float
+        The seconds that an isolated integrator may take for one case, and the bytes by which it may grow.
 
     Returns
     -------
@@ -79,36 +87,32 @@ def run(
     if not callable(integrator):
         raise TypeError(f"integrator must be callable, not {type(integrator).__name__}")
     count, seed = integer(count, "count", 1), integer(seed, "seed", 0)
-    degree = None if degree is None else integer(degree, "degree", 0)
-    wanted = select_kinds(kinds)
-
-    def supported(case: Case) -> bool:
-        return _within(case.g, degree) and (kinds is None or classify(case.f) in wanted) and (not where or where(case))
-
-    names = [] if families is None and cases is not None else select(families)
-    chosen: dict[str, list[Case]] = {name: [] for name in names}
-    for name in within_degree(names, degree):
-        chosen[name] = selection.from_family(name, count, seed, degree, supported)
-    for name, own in selection.from_user(() if cases is None else cases).items():
-        chosen.setdefault(name, []).extend(filter(supported, own))
+    form = Form(shape, cell)
+    scope = Scope(form, degree, kinds, where)
+    names = [] if families is None and cases is not None else form.select(families)
+    chosen: dict[str, list[AnyCase]] = {name: [] for name in names}
+    for name in within_degree(names, scope.degree):
+        chosen[name] = scope.draw(name, SeededDice(name, seed), count)
+    for name, own in from_user(() if cases is None else cases, form).items():
+        chosen.setdefault(name, []).extend(filter(scope.holds, own))
     total = sum(map(len, chosen.values()))
     if not total:
         raise ValueError("there is no case to audit: none was given, or degree, kinds or where left them all out")
 
     done = 0
     reports = {}
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with asking(integrator, isolate, timeout, memory) as ask:
         for name, group in chosen.items():
-            outcomes = []
-            for outcome in _outcomes(integrator, group, seed):
-                outcomes.append(outcome)
+            found = []
+            for outcome in outcomes(ask, form, group, seed):
+                found.append(outcome)
                 done += 1
                 if progress:
                     progress(done, total)
-            if outcomes:
-                reports[name] = FamilyReport.of(outcomes)
-    return Report(_name_of(integrator), seed, reports, tuple(name for name in chosen if name not in reports))
+            if found:
+                reports[name] = FamilyReport.of(found)
+    skipped = tuple(name for name in chosen if name not in reports)
+    return Report(name_of(integrator), seed, reports, skipped, shape, cell)
 
 
 def correct_digits(result: float, expected: float) -> float:
@@ -127,52 +131,14 @@ def correct_digits(result: float, expected: float) -> float:
     return -math.log10(error / abs(expected)) if error < abs(expected) else 0.0
 
 
-def _within(g: Floats, degree: int | None) -> bool:
-    if degree == 0:
-        return np.array_equal(g, [1])
-    return degree is None or not g[width(degree) :].any()
+def truths(form: Form, cases: Sequence[AnyCase], seed: int, trials: int) -> Iterator[tuple[float, float]]:
+    """Yield each case's integral, and the fewest of its digits that survive in so many one-ulp changes."""
+    for expected, *perturbed in form.true_values(cases, seed, trials).T.tolist() if cases else ():
+        yield expected, min(correct_digits(value, expected) for value in perturbed)
 
 
-def _name_of(integrator: Integrator) -> str:
-    named = integrator if hasattr(integrator, "__qualname__") else type(integrator)
-    return f"{getattr(named, '__module__', None) or 'builtins'}:{named.__qualname__}"
-
-
-def _outcomes(integrator: Integrator, cases: Sequence[Case], seed: int) -> Iterable[Outcome]:
-    if not cases:
-        return
-    for case, (expected, *perturbed) in zip(cases, _true_values(cases, seed).T.tolist(), strict=True):
-        result, error = _attempt(integrator, case)
-        stable = min(correct_digits(value, expected) for value in perturbed)
-        yield Outcome(case, expected, result, error, correct_digits(result, expected), stable)
-
-
-def _attempt(integrator: Integrator, case: Case) -> tuple[float, str | None]:
-    options = {} if case.between == (0, math.inf) else {"between": case.between}
-    try:
-        result = np.asarray(integrator(case.f.copy(), case.triangle.copy(), case.g.copy(), **options))
-        if result.size != 1 or result.dtype.kind not in "fiuO":
-            raise TypeError(f"the integrator returned {result.tolist()!r:.80}, which is not one real number")
-        return float(result.item()), None
-    except (Exception, SystemExit) as error:
-        return math.nan, f"{type(error).__name__}: {error}"
-
-
-def _true_values(cases: Sequence[Case], seed: int) -> Floats:
-    """Return the cases' integrals in the first row, and in each further row their integrals after a one-ulp change."""
-    g = np.zeros((len(cases), max(len(case.g) for case in cases)))
-    for row, case in zip(g, cases, strict=True):
-        row[: len(case.g)] = case.g
-    generator = np.random.default_rng(seed)
-
-    def with_neighbours(numbers: Floats) -> Floats:
-        # Zeros stay: they are structure, which rounding does not disturb.
-        towards = generator.choice([-1, 1], (_PERTURBATIONS, *numbers.shape)) * np.finfo(float).max
-        # Random directions often keep a mirror symmetry, and with it an exact zero. Moving everything up never does.
-        towards[0] = np.finfo(float).max
-        with np.errstate(under="ignore"):
-            return np.concatenate([[numbers], np.where(numbers == 0, 0, np.nextafter(numbers, towards))])
-
-    f, triangles = np.array([case.f for case in cases]), np.array([case.triangle for case in cases])
-    lower, upper = np.array([case.between for case in cases]).T
-    return np.asarray(integrate(*map(with_neighbours, (f, triangles, g)), between=(lower, upper)))
+def outcomes(ask: Ask, form: Form, cases: Sequence[AnyCase], seed: int) -> Iterator[Outcome]:
+    """Ask for each case in turn, and judge the answer."""
+    for case, (expected, stable) in zip(cases, truths(form, cases, seed, _PERTURBATIONS), strict=True):
+        result, error, fatal = ask(arguments_of(case))
+        yield Outcome(case, expected, result, error, correct_digits(result, expected), stable, fatal)

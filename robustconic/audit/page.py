@@ -1,24 +1,18 @@
 """Internal: an audit as one self-contained HTML page."""
 
-import base64
-import io
-from html import escape
-from importlib.resources import files
-from string import Template
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from robustconic._extras import require
-from robustconic.audit.report import ALL_DIGITS, FamilyReport, Outcome, Report, cells, counted, digits_text
-from robustconic.families import NAMES, describe
+from robustconic.audit import markup
+from robustconic.audit.forms import Form, arguments_of, corners_of
+from robustconic.audit.markup import Figure, image, text
+from robustconic.audit.report import ALL_DIGITS, FamilyReport, Outcome, Report, cells
+from robustconic.audit.writing import counted, digits_text
 from robustconic.plotting import plot
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
-else:
-    Figure = require("matplotlib.figure", "audit").Figure
 
 _CORRECT, _STABLE = "#c2410c", "#94a3b8"
 # A family whose sizes span more decades than this has a panel of its own.
@@ -30,18 +24,20 @@ def render(report: Report) -> str:
     """Return the page. Every name and message in it is escaped."""
     families = list(enumerate(report.families.items()))
     skipped = f"No supported case in: {', '.join(report.skipped)}." if report.skipped else ""
-    return Template(files(__package__).joinpath("page.html").read_text(encoding="utf-8")).substitute(
-        subject=escape(report.subject),
-        verdict=escape(_verdict(report)),
+    form = Form(report.shape, report.cell)
+    body = markup.fill(
+        "digits.html",
         rows="\n".join(_row(index, name, family) for index, (name, family) in families),
-        skipped=escape(skipped),
+        skipped=text(skipped),
+        crashes=markup.crashes(report.causes),
         plot=_digits_against_size(report),
-        cards="\n".join(_card(index, name, family.worst) for index, (name, family) in families),
+        cards="\n".join(_card(index, name, family.worst, form) for index, (name, family) in families),
     )
+    return markup.fill("page.html", subject=text(report.subject), verdict=text(_verdict(report)), body=body)
 
 
 def _verdict(report: Report) -> str:
-    opening = f"{counted(report.count)}, seed {report.seed}."
+    opening = f"{counted(report.count)} of {Form(report.shape, report.cell)}, seed {report.seed}."
     if report.worst_digits == ALL_DIGITS:
         return f"{opening} Every result was correctly rounded."
     crashes, nans, unstable = (
@@ -56,21 +52,29 @@ def _verdict(report: Report) -> str:
 def _row(index: int, name: str, family: FamilyReport) -> str:
     count, *digits, crashes, nans, unstable = cells(family)
     columns = [f"<td>{count}</td>"]
-    for text, style in zip(digits, ("correct", "correct", "stable", "stable"), strict=True):
-        columns.append(f'<td class="bar {style}" style="--share: {float(text) / ALL_DIGITS:.0%}">{text}</td>')
-    columns += [f'<td class="{"none" if text == "0" else "some"}">{text}</td>' for text in (crashes, nans, unstable)]
-    return f'<tr><th scope="row"><a href="#family-{index}">{escape(name)}</a></th>{"".join(columns)}</tr>'
+    for shown, style in zip(digits, ("correct", "correct", "stable", "stable"), strict=True):
+        columns.append(f'<td class="bar {style}" style="--share: {float(shown) / ALL_DIGITS:.0%}">{shown}</td>')
+    columns += map(markup.tally, (crashes, nans, unstable))
+    return f'<tr><th scope="row"><a href="#family-{index}">{text(name)}</a></th>{"".join(columns)}</tr>'
 
 
-def _card(index: int, name: str, worst: Outcome) -> str:
+def _card(index: int, name: str, worst: Outcome, form: Form) -> str:
     figure = Figure(figsize=(3.6, 3.2), layout="constrained")
-    plot(worst.case.f, worst.case.triangle, between=worst.case.between, ax=figure.subplots())
+    arguments = arguments_of(worst.case)
+    band = {"between": arguments["between"]} if "between" in arguments else {}
+    corners = corners_of(worst.case)
+    plot(
+        form.region(arguments),
+        corners if len(corners) == 3 else corners[[[0, 1, 2], [0, 2, 3]]],
+        ax=figure.subplots(),
+        **band,
+    )
     return f"""<section id="family-{index}">
-{_image(figure, f"The worst case of {name}")}
-<div><h3>{escape(name)}</h3>
-<p class="note">{escape(describe(name) if name in NAMES else "")}</p>
+{image(figure, f"The worst case of {name}")}
+<div><h3>{text(name)}</h3>
+<p class="note">{text(form.describe(name))}</p>
 <p><b>{digits_text(worst.digits)}</b> correct digits, where {digits_text(worst.stable_digits)} survive one ulp.</p>
-<pre>{escape(worst.snippet)}</pre></div>
+<pre>{text(worst.snippet)}</pre></div>
 </section>"""
 
 
@@ -88,7 +92,7 @@ def _digits_against_size(report: Report) -> str:
     figure.supxlabel("element size", fontsize=10)
     figure.supylabel("digits", fontsize=10)
     figure.legend(*axes.get_legend_handles_labels(), loc="outside upper right", ncols=2, frameon=False, markerscale=2)
-    return _image(figure, "Digits against element size")
+    return image(figure, "Digits against element size")
 
 
 def _scatter(axes: "Axes", families: list[FamilyReport]) -> None:
@@ -109,11 +113,3 @@ def _decades(family: FamilyReport) -> float:
     """The span of the family's sizes, without a few outliers."""
     decades = np.log10([size for size in family.sizes if 0 < size < np.inf] or [1])
     return float(np.ptp(np.percentile(decades, [5, 95])))
-
-
-def _image(figure: Figure, description: str) -> str:
-    picture = io.BytesIO()
-    figure.savefig(picture, format="png", dpi=130, metadata={"Software": None})
-    return (
-        f'<img alt="{escape(description)}" src="data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}">'
-    )

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from robustconic import __version__, kernel
-from robustconic.cli import audit, explain, integrate
+from robustconic.cli import audit, explain, fuzz, integrate
 from robustconic.cli.options import prepared
 from robustconic.cli.terminal import note
 
@@ -18,7 +18,8 @@ __all__ = ["main"]
 _COMMANDS = {
     "integrate": (integrate, "integrate G over the region F, within a polygon, a grid, a mesh or the plane"),
     "explain": (explain, "tell how one integral is worked out, and draw it"),
-    "audit": (audit, "measure the correct digits of another integrator"),
+    "audit": (audit, "measure another integrator's correct digits, or a predicate's wrong answers"),
+    "fuzz": (fuzz, "search for a fault in another integrator, and print a test that shows it"),
 }
 
 _BAD_INPUT = 2
@@ -38,7 +39,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     Returns
     -------
     int
-        The exit status: 0 done, 1 an audit fell short, 2 bad input, 130 interrupted, 141 output closed by its reader.
+        The exit status: 0 done, 1 a fault was found, 2 bad input, 130 interrupted, 141 output closed by its reader.
 
     Examples
     --------
@@ -69,7 +70,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _run(argv: Sequence[str]) -> int:
     try:
-        options = _parser().parse_args(argv if "audit" in argv[:1] else prepared(argv))
+        options = _parser().parse_args(argv if {"audit", "fuzz"} & {*argv[:1]} else prepared(argv))
     except SystemExit as stop:
         return int(stop.code or 0)
     with warnings.catch_warnings():

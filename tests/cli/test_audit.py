@@ -57,6 +57,12 @@ def test_own_cases_and_limits(capsys):
     ("arguments", "message"),
     [
         (["six_digits"], "MODULE:FUNCTION"),
+        ([], "--command is required"),
+        (["six_digits:integrate", "--command", "true"], "not allowed"),
+        (["--command", "./absent"], "no program ./absent"),
+        (["six_digits:integrate", "--timeout", "0"], "--timeout"),
+        (["six_digits:integrate", "--predicate", "orientation", "--shape", "circle"], "--shape does not go with"),
+        (["six_digits:integrate", "--baseline", "cases.jsonl"], "cannot read cases.jsonl as an audit report"),
         (["absent_module:f"], "No module named 'absent_module'"),
         (["absent.py:f"], "no file absent.py"),
         (["six_digits:absent"], "no attribute 'absent'"),
@@ -97,6 +103,8 @@ def test_own_cases_are_read_however_they_were_saved(text, encoding, tmp_path):
         (b"\n", "holds no case"),
         (b'\n{"f": "x\xb2"}', "line 2 of own.json is not UTF-8"),
         (b'{"f": 1}\n[1, 2]', "line 2 of own.json"),
+        (b'{"f": 1, // a disc\n}', "JSON has no comments"),
+        (b'# cases\n{"f": 1}', "JSON has no comments"),
         (json.dumps(QUARTER | {"G": "x"}).encode(), "write 'g'"),
         (json.dumps(QUARTER | {"betwen": [0, 1]}).encode(), "write 'between'"),
     ],
@@ -117,3 +125,44 @@ def test_a_name_that_the_terminal_cannot_show_is_escaped(tmp_path):
     with open("table.txt", "w", encoding="ascii") as terminal, redirect_stdout(terminal):
         assert main(["audit", "six_digits:integrate", "--cases", "own.json"]) == 0
     assert {"\\xe9", "own"} <= set((tmp_path / "table.txt").read_text().split())
+
+
+def test_the_command_isolates(tmp_path, capsys):
+    (tmp_path / "fatal.py").write_text("import os\ndef area(*_):\n    os.abort()")
+    assert main(["audit", "fatal:area", *QUICK]) == 0
+    assert "6  killed by SIGABRT" in capsys.readouterr().out
+    (tmp_path / "fatal.py").write_text("import os\nos.abort()")
+    assert main(["audit", "fatal.py:area", *QUICK]) == 2
+    assert "cannot load fatal.py:area: killed by SIGABRT" in capsys.readouterr().err
+
+
+def test_threads_that_a_module_starts_are_there_for_its_function(tmp_path):
+    (tmp_path / "pooled.py").write_text(
+        "import concurrent.futures, robustconic\n"
+        "pool = concurrent.futures.ThreadPoolExecutor(1)\n"
+        "pool.submit(int).result()\n"
+        "def area(*case):\n    return pool.submit(robustconic.integrate, *case).result()"
+    )
+    assert main(["audit", "pooled:area", *QUICK, "--min-digits", "17"]) == 0
+
+
+def test_a_baseline_sets_the_cases_and_fails_only_on_a_loss(tmp_path, capsys):
+    assert main(["audit", "robustconic.audit:plain_floats", *QUICK, "--seed", "4", "--json", "old.json"]) == 0
+    assert main(["audit", "robustconic.audit:plain_floats", "--baseline", "old.json"]) == 0
+    assert main(["audit", "robustconic:integrate", "--baseline", "old.json"]) == 0
+    assert capsys.readouterr().out.count("6 cases, seed 4") == 3
+    stored = (tmp_path / "old.json").read_text()
+    assert main(["audit", "six_digits:integrate", "--baseline", "old.json", "--json", "old.json"]) == 1
+    assert "generic is worse than in the baseline" in capsys.readouterr().err
+    assert (tmp_path / "old.json").read_text() == stored
+    assert main(["audit", "six_digits:integrate", "--baseline", "old.json", "--seed", "0"]) == 2
+
+
+def test_a_predicate_has_its_own_gates(capsys):
+    exact = ["audit", "robustconic:orientation", "--predicate", "orientation"]
+    assert main([*exact, "--count", "30", "--max-wrong", "0", "--json", "old.json"]) == 0
+    assert main([*exact, "--baseline", "old.json"]) == 0
+    always = f"{sys.executable} -S -u -c 'import sys; [print(1) for _ in sys.stdin]'"
+    wrong = ["audit", "--command", always, "--predicate", "orientation", "--count", "30"]
+    assert (main(wrong), main([*wrong, "--max-wrong", "0"]), main([*wrong, "--baseline", "old.json"])) == (0, 1, 1)
+    assert "collinear is worse than in the baseline: 4 wrong, up from 0" in capsys.readouterr().err
