@@ -92,7 +92,7 @@ def test_own_cases_come_in_order_or_by_name(tmp_path):
         ({"shape": "circle", "cell": "box", "cases": [((0, 0), 1, (0, 1, 0, 1))]}, "xmin < xmax"),
         ({"cell": "box", "cases": [("x >= 0 and y >= 0", (0, 0, 1, 1))]}, "one polynomial in x and y"),
         ({"cell": "box", "cases": [(rc.Nodal([1, 2, -3]), (0, 0, 1, 1))]}, "one polynomial in x and y"),
-        ({"cell": "box", "cases": [(rc.region("x", (0, 1)), (0, 0, 1, 1))]}, "must be f ≥ 0"),
+        ({"cell": "box", "cases": [(rc.region("x", (1, math.inf)), (0, 0, 1, 1))]}, "must be f ≥ 0"),
         ({"cases": [("x >= 0 and y >= 0", [(0, 0), (1, 0), (0, 1)])]}, "index 0: .* one conic"),
         ({"cases": [("x", rc.Grid([0, 1], [0, 1]))]}, "index 0: .*triangle"),
     ],
