@@ -1,7 +1,7 @@
 """Correctly rounded integrals of polynomials over cells cut by conics, and exact geometry."""
 
 from robustconic._released import alias_modules as _alias_modules
-from robustconic.cells import Grid, Mesh
+from robustconic.cells import CurvedTriangles, Grid, Mesh, Segments
 from robustconic.enclosure import Enclosure
 from robustconic.geometry.containment import classify_cells, contains, point_in_polygon
 from robustconic.geometry.crossings import crossings, segment_crossings
@@ -52,6 +52,7 @@ __all__ = [
     "OVERLAP",
     "BaseCase",
     "ConicKind",
+    "CurvedTriangles",
     "Enclosure",
     "Explanation",
     "Grid",
@@ -67,6 +68,7 @@ __all__ = [
     "Product",
     "Region",
     "Rule",
+    "Segments",
     "Surd",
     "circle",
     "classify",

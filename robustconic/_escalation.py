@@ -10,8 +10,10 @@ from robustconic import arguments, exact
 from robustconic._rounding import nearest_float
 from robustconic._warnings import warn
 from robustconic.arguments import Case, Problem
+from robustconic.cells import Mapped, Segments
 
 Triangle: TypeAlias = tuple[tuple[mpq, mpq], ...]
+_Part: TypeAlias = exact.Traced | exact.Pulled | exact.Intervals
 
 REFERENCE: Triangle = ((mpq(0), mpq(0)), (mpq(1), mpq(0)), (mpq(0), mpq(1)))
 
@@ -27,12 +29,27 @@ def region_of(case: Case) -> exact.Region:
     return exact.Region(case.f, case.triangle, case.lower, case.upper)
 
 
-def figures(problem: Problem, index: int) -> Iterator[tuple[exact.Figure, tuple[mpq, ...]]]:
-    """The region and the integrand on each triangle of a case."""
+def figures(problem: Problem, index: int) -> Iterator[tuple[exact.Figure | _Part, tuple[mpq, ...]]]:
+    """The region and the integrand on each tile of a case."""
     if problem.is_simple:
         case = problem.case(index)
         return iter([(region_of(case), case.g)])
-    return ((exact.Overlay(part.curves, problem.formula, part.triangle), part.g) for part in problem.parts(index))
+    return _parts(problem, index)
+
+
+def _parts(problem: Problem, index: int) -> Iterator[tuple[_Part, tuple[mpq, ...]]]:
+    if not isinstance(problem.cells, Mapped):
+        for part in problem.parts(index):
+            yield exact.Overlay(part.curves, problem.formula, part.triangle), part.g
+        return
+    for (_, domain, x, y), curves, in_plane, weight, g in problem.mapped_parts(index):
+        if isinstance(problem.cells, Segments):
+            yield exact.Intervals(curves, problem.formula, x, y, weight), g
+            continue
+        figure = exact.on_image(curves, in_plane, problem.formula, exact.QuadraticMap(domain, x, y), weight)
+        if figure is None:
+            raise problem.not_polynomial(index, "a curve in x and y cuts it while Nodal values have a part there")
+        yield figure, g
 
 
 def exact_integral(problem: Problem, index: int) -> exact.Quantity:
@@ -45,7 +62,7 @@ def exact_moments(problem: Problem, index: int, degree: int, origin: tuple[mpq, 
 
 
 def shares_area(problem: Problem, index: int) -> bool:
-    return any(exact.Overlay(part.curves, problem.formula, part.triangle).has_area for part in problem.parts(index))
+    return any(figure.has_area for figure, _ in _parts(problem.of(), index))
 
 
 def read_workers(workers: object) -> int | None:

@@ -7,7 +7,7 @@ from gmpy2 import mpq
 
 from robustconic import exact, kernel
 from robustconic.arguments import Problem
-from robustconic.cells import Fault, Polygons, Tiles, Tiling, Triangles, read_cells
+from robustconic.cells import CurvedTiling, Fault, Polygons, Tiles, Triangles, read_cells
 from robustconic.parsing import rows
 from robustconic.parsing.arrays import Numbers
 from robustconic.parsing.scanning import entry_name, unravel
@@ -33,13 +33,15 @@ def pose(
 def read_tiles(value: object, name: str = "cells") -> Tiles:
     """Cells in any form, as triangles. A polygon whose sides cross is refused."""
     cells = read_cells(value, name)
+    if isinstance(cells, CurvedTiling):
+        read_tiles(cells.polygons, name)
     if not isinstance(cells, Polygons):
         return cells
     if cells.tiling is None:
         found = kernel.triangulate(cells) or exact.triangulate(cells)
         if isinstance(found, Fault):
             raise cells.error(found)
-        cells.tiling = Tiling(cells.shape, cells.points, *found, cells.midpoints)
+        cells.tiling = cells.tiled(*found)
     return cells.tiling
 
 

@@ -8,7 +8,7 @@ from gmpy2 import mpq
 from robustconic.parsing import terms
 from robustconic.parsing.arrays import Numbers
 from robustconic.parsing.factors import Factor
-from robustconic.parsing.forms import Form
+from robustconic.parsing.forms import Form, interpolate
 from robustconic.parsing.terms import Terms
 
 Triangle = Sequence[Sequence[mpq]]
@@ -43,28 +43,22 @@ def expand_reference(
     return _multiply_out(parts, factors)
 
 
+def expand_apart(
+    factors: Sequence[Factor], shape: tuple[int, ...], index: int, tile: int
+) -> tuple[tuple[mpq, ...], tuple[mpq, ...]]:
+    """The product of the nodal factors in s and t, and that of the others in x and y."""
+    nodal, others = ([factor for factor in factors if factor.nodal == kind] for kind in (True, False))
+    own = _multiply_out((_own_terms(factor, shape, index, tile) for factor in nodal), nodal) if nodal else (mpq(1),)
+    return own, expand(others, shape, index) if others else (mpq(1),)
+
+
 def _own_terms(factor: Factor, shape: tuple[int, ...], index: int, tile: int) -> Terms:
     """One case of a factor: in s and t if it is nodal, otherwise in x and y."""
     if factor.form == Form.TILES:
         numbers = Numbers(factor.numbers.array[tile], 1).exact((), 0)
     else:
         numbers = factor.exact(shape, index)
-    return terms.from_coefficients(_interpolate(numbers) if factor.nodal else numbers)
-
-
-def _interpolate(values: tuple[mpq, ...]) -> tuple[mpq, ...]:
-    v0, v1, v2 = values[:3]
-    if len(values) == 3:
-        return v0, v1 - v0, v2 - v0
-    m01, m12, m20 = values[3:]
-    return (
-        v0,
-        4 * m01 - 3 * v0 - v1,
-        4 * m20 - 3 * v0 - v2,
-        2 * (v0 + v1) - 4 * m01,
-        4 * (v0 + m12 - m01 - m20),
-        2 * (v0 + v2) - 4 * m20,
-    )
+    return terms.from_coefficients(interpolate(numbers) if factor.nodal else numbers)
 
 
 def _from_reference(polynomial: Terms, triangle: Triangle) -> Terms:

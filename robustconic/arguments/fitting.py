@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from robustconic._warnings import warn
-from robustconic.cells import Grid, Tiles, Tiling
+from robustconic.cells import CurvedTiling, CurvedTriangles, Grid, Quadrilaterals, Segments, Tiles, Tiling
 from robustconic.cells.mesh import tile_values
 from robustconic.parsing.arrays import Numbers, broadcast, real_array
 from robustconic.parsing.containers import is_array
@@ -40,10 +40,18 @@ def check_integrand(
 
 def fitted(factor: Factor, cells: Tiles) -> Factor:
     """The factor as the engines take it on cells that are not triangles, or on any cells if it is a mesh's field."""
-    if factor.form == Form.NODAL:
+    if factor.form == Form.NODAL and isinstance(cells, Segments):
+        if factor.degree != 1:
+            raise ValueError("Nodal values on a segment must have shape (..., 3): at a, at b and at the midpoint")
+        # The segment is side 01 of the reference triangle.
+        return Factor(Numbers(factor.numbers.array[..., [0, 1, 1, 2, 1, 2]], 1), Form.NODAL, 2)
+    if factor.form == Form.NODAL and not isinstance(cells, CurvedTriangles):
         raise ValueError("Nodal values of shape (..., 3) or (..., 6) need cells that are triangles")
     if factor.form != Form.POINTS:
         return factor
+    if isinstance(cells, Quadrilaterals):
+        raise ValueError("a mesh's field is linear on each half of a quadrilateral, and cannot go with bilinear values")
+    cells = cells.tiling if isinstance(cells, CurvedTiling) else cells
     if not isinstance(cells, Tiling) or cells.points.batch != factor.numbers.array.shape:
         raise ValueError("a mesh's field needs that mesh as the cells")
     values = tile_values(factor.numbers.array, factor.degree, cells)

@@ -9,17 +9,17 @@ from typing import NamedTuple, Self
 import numpy as np
 from gmpy2 import mpq
 
-from robustconic.arguments.expansion import expand
+from robustconic.arguments.expansion import expand, expand_apart
 from robustconic.arguments.fitting import check_integrand, fitted
-from robustconic.cells import Polygons, Tiles, Triangle, Triangles, read_cells
+from robustconic.cells import Chart, Mapped, Polygons, Quadrilaterals, Segments, Tiles, Triangle, Triangles, read_cells
 from robustconic.cells.tiles import Indices
-from robustconic.parsing import arrays, rows
+from robustconic.parsing import arrays, rows, terms
 from robustconic.parsing.arrays import Numbers
 from robustconic.parsing.factors import Factor, common_batch, expanded
 from robustconic.parsing.forms import Form
 from robustconic.parsing.interval import bounds
-from robustconic.parsing.scanning import Array, unravel
-from robustconic.polynomial.fields import read_factors
+from robustconic.parsing.scanning import Array, entry_name, unravel
+from robustconic.polynomial.fields import check_degree, read_factors
 from robustconic.polynomial.inequalities import band_curves, read_region
 from robustconic.polynomial.weights import finite_factors
 from robustconic.regions import TRUE, Curve, Formula
@@ -71,6 +71,19 @@ class Part(NamedTuple):
     tile: int
 
 
+class MappedPart(NamedTuple):
+    """One chart of a cell. A curve is in x and y if it is `in_plane`, which none is on an affine chart, or in s and t.
+
+    The integrand is `weight`, in s and t, times `g`, in x and y.
+    """
+
+    chart: Chart
+    curves: list[tuple[mpq, ...]]
+    in_plane: list[bool]
+    weight: tuple[mpq, ...]
+    g: tuple[mpq, ...]
+
+
 class Problem:
     """A validated batch of integrals of g over the part of a cell that lies in a region.
 
@@ -104,8 +117,15 @@ class Problem:
         batches = {"f": batch, "triangles" if isinstance(found, Triangles) else name: found.shape}
         self.given_g = check_integrand(polynomial, g, found, batches | levels)
         self.shape = arrays.broadcast(**batches, g=common_batch(self.given_g), **levels)
-        if not isinstance(found, Triangles) or any(factor.form == Form.POINTS for factor in self._factors()):
-            self._change_factors(functools.partial(fitted, cells=found))
+        forms = {factor.form for factor in self._factors()}
+        if Form.BILINEAR in forms and not isinstance(found, Quadrilaterals):
+            self.cells = Quadrilaterals(found)
+        if not isinstance(found, Triangles) or Form.POINTS in forms:
+            self._change_factors(functools.partial(fitted, cells=self.cells))
+        if Form.NODAL in forms and isinstance(found, Segments):  # on which three values are a quadratic
+            for curve in self.curves:
+                check_degree(sum(factor.degree for factor in curve.f), "f", 2)
+            check_degree(sum(factor.degree for factor in self.given_g), "g", terms.MAX_DEGREE)
         if not self.size:
             self._scan()
 
@@ -193,9 +213,33 @@ class Problem:
                 part = Part(triangle, curves, expand(self.g, self.shape, index, triangle, tile), tile)
             yield part._replace(triangle=triangle, tile=tile)
 
+    def mapped_parts(self, index: int) -> Iterator[MappedPart]:
+        """The case at a flat position in the batch, chart by chart, where the cells are `Mapped`."""
+        assert isinstance(self.cells, Mapped)
+        for chart in self.cells._charts(self.cell_of(index)):
+            found = [self._on_chart(curve, index, chart) for curve in self.curves]
+            weight, g = expand_apart(self.g, self.shape, index, chart.tile)
+            yield MappedPart(chart, [f for f, _ in found], [in_plane for _, in_plane in found], weight, g)
+
+    def _on_chart(self, curve: Curve, index: int, chart: Chart) -> tuple[tuple[mpq, ...], bool]:
+        own, plane = map(terms.from_coefficients, expand_apart(curve.f, self.shape, index, chart.tile))
+        if chart.is_affine:
+            plane = terms.substitute(plane, terms.from_coefficients(chart.x), terms.from_coefficients(chart.y))
+        elif terms.degree(own) and terms.degree(plane):
+            raise self.not_polynomial(index, "f is a product of Nodal values and a polynomial in x and y")
+        f = terms.to_coefficients(terms.multiply(own, plane), 2)
+        return _against_level(curve, self.shape, index, f), not chart.is_affine and terms.degree(plane) > 0
+
+    def not_polynomial(self, index: int, cause: str) -> ValueError:
+        name = entry_name("the cell", unravel(self.cell_of(index), self.cells.shape))
+        return ValueError(
+            f"{name} is not an affine image of its reference cell, and {cause}, so the problem is polynomial in "
+            "neither's coordinates: give all of f as Nodal values, or f and g in x and y"
+        )
+
     def exact_curves(self, index: int, triangle: Triangle | None = None, tile: int = 0) -> list[tuple[mpq, ...]]:
         """Six coefficients for each curve, which is true where they are not negative."""
-        return [_exact_curve(curve, self.shape, index, triangle, tile) for curve in self.curves]
+        return [exact_curve(curve, self.shape, index, triangle, tile) for curve in self.curves]
 
     def case(self, index: int) -> Case:
         """The case at a flat position in the batch of a simple problem."""
@@ -286,12 +330,15 @@ def _band_of(curves: tuple[Curve, ...], formula: Formula) -> Band | None:
     return Band(f, level, _NO_BOUND[1]) if sign > 0 else Band(f, _NO_BOUND[-1], level)
 
 
-def _exact_curve(
-    curve: Curve, shape: tuple[int, ...], index: int, triangle: Triangle | None, tile: int
+def exact_curve(
+    curve: Curve, shape: tuple[int, ...], index: int, triangle: Triangle | None = None, tile: int = 0
 ) -> tuple[mpq, ...]:
+    return _against_level(curve, shape, index, expand(curve.f, shape, index, triangle, tile))
+
+
+def _against_level(curve: Curve, shape: tuple[int, ...], index: int, f: tuple[mpq, ...]) -> tuple[mpq, ...]:
     (level,) = curve.level.exact(shape, index)
     if isinstance(level, float):  # infinite, and so no bound
         return (mpq(1), *[mpq(0)] * 5)
-    f = expand(curve.f, shape, index, triangle, tile)
     f = (f[0] - level, *f[1:], *[mpq(0)] * (6 - len(f)))
     return f if curve.sign > 0 else tuple(-term for term in f)

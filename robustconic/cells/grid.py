@@ -8,9 +8,10 @@ from gmpy2 import mpq
 
 from robustconic.cells.tiles import Indices, Tiles, Triangle
 from robustconic.parsing import rows
-from robustconic.parsing.arrays import Numbers, scalars
+from robustconic.parsing.arrays import Numbers, real_array, scalars
 from robustconic.parsing.scalars import integer
 from robustconic.parsing.scanning import Array
+from robustconic.polynomial.fields import Nodal
 from robustconic.typing import ArrayLike, Integer
 
 
@@ -57,6 +58,21 @@ class Grid(Tiles):
     def shape(self) -> tuple[int, int]:
         """(ny, nx)."""
         return len(self.y_edges) - 1, len(self.x_edges) - 1
+
+    def nodal(self, values: ArrayLike) -> Nodal:
+        """The function that is bilinear on each cell, from values of shape (..., ny + 1, nx + 1) at the corners.
+
+        Examples
+        --------
+        >>> from robustconic import integrate
+        >>> grid = Grid([0, 1, 2], [0, 1])
+        >>> integrate(grid.nodal([[1, 1, -1], [1, 1, -1]]), grid)
+        array([[1. , 0.5]])
+        """
+        v, needed = real_array(values, "values"), (len(self.y_edges), len(self.x_edges))
+        if v.shape[-2:] != needed:
+            raise ValueError(f"values must have the shape {needed} of the grid's corners, not {v.shape}")
+        return Nodal(np.stack([v[..., :-1, :-1], v[..., :-1, 1:], v[..., 1:, 1:], v[..., 1:, :-1]], axis=-1))
 
     def _triangles(self, cell: int) -> Iterator[tuple[int, Triangle]]:
         j, i = divmod(cell, self.shape[1])

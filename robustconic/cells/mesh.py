@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from robustconic.cells.mapped import CurvedTiling, CurvedTriangles
 from robustconic.cells.polygons import Polygons
 from robustconic.cells.tiles import Indices, Tiling, Triangles
 from robustconic.parsing import rows
@@ -41,7 +42,9 @@ class Mesh:
         The points about each cell.
     fields : mapping from names to arrays of n values, optional
     midpoints : integer array of shape (cells, 3), optional
-        For six-node triangles, the points on sides 01, 12 and 20, which fields use. Other cells have −1.
+        For six-node triangles, the points on sides 01, 12 and 20. Other cells have −1.
+    curved : bool
+        Whether those sides run through their midpoints, as in `CurvedTriangles`. If not, only fields use them.
 
     Examples
     --------
@@ -60,6 +63,7 @@ class Mesh:
         fields: Mapping[str, ArrayLike] | None = None,
         *,
         midpoints: ArrayLike | None = None,
+        curved: bool = True,
     ) -> None:
         self._points = _read_points(points)
         self._corners = connectivity if isinstance(connectivity, Corners) else _read_corners(connectivity, self._points)
@@ -69,13 +73,18 @@ class Mesh:
         named = () if fields is None else fields.items()
         self._fields = {name: _read_field(values, name, self._points) for name, values in named}
 
+        self._curved = bool(curved) and self._midpoints is not None and bool((self._midpoints != NO_POINT).any())
+        self._cells = self._read_cells()
+
+    def _read_cells(self) -> Triangles | Polygons | CurvedTriangles | CurvedTiling:
         vertices, counts, _ = self._corners
-        self._cells: Triangles | Polygons
-        if (counts == 3).all():
-            self._cells = Triangles(Numbers(self._points[vertices.reshape(-1, 3)], 2))
-        else:
-            self._cells = Polygons(self.shape, self._points, vertices, np.concatenate([[0], np.cumsum(counts)]))
-            self._cells.midpoints = self._midpoints
+        if not self._curved and (counts == 3).all():
+            return Triangles(Numbers(self._points[vertices.reshape(-1, 3)], 2))
+        if self._curved and self._midpoints is not None and (self._midpoints != NO_POINT).all():
+            return CurvedTriangles(self._points[np.hstack([vertices.reshape(-1, 3), self._midpoints])])
+        polygons = Polygons(self.shape, self._points, vertices, np.concatenate([[0], np.cumsum(counts)]))
+        polygons.midpoints = self._midpoints
+        return CurvedTiling(polygons) if self._curved else polygons
 
     @property
     def shape(self) -> tuple[int]:
@@ -104,7 +113,8 @@ class Mesh:
         """A scalar point field, for use as f or g on this mesh.
 
         It is linear on a triangle, quadratic on a six-node triangle, and linear on each half of a quadrilateral. The
-        halves meet on the diagonal from corner 0 to corner 2 if that lies inside, and otherwise on the other.
+        halves meet on the diagonal from corner 0 to corner 2 if that lies inside, and otherwise on the other. On a mesh
+        of convex quadrilaterals, ``Nodal(mesh.fields[name][mesh.connectivity])`` is the bilinear field.
         """
         if name not in self._fields:
             raise ValueError(f"the mesh has no point field {name!r} (it has {self._field_names() or 'none'})")
@@ -115,7 +125,7 @@ class Mesh:
                 "use triangles of three or six nodes, or quadrilaterals of four"
             )
         values = real_array(self._values_in_use(name), f"the field {name!r}")
-        if isinstance(self._cells, Polygons):
+        if isinstance(self._cells, (Polygons, CurvedTiling)):
             return PointField(values, 1 if self._midpoints is None else 2)
         return Nodal(lagrange_values(values, vertices.reshape(-1, 3), self._midpoints))
 
@@ -147,12 +157,15 @@ class Mesh:
 
     def __getstate__(self) -> dict[str, Any]:
         state = {"points": self._points, "corners": tuple(self._corners), "fields": self._fields}
-        return {"version": _PICKLE_VERSION, "midpoints": self._midpoints} | state
+        return {"version": _PICKLE_VERSION, "midpoints": self._midpoints, "curved": self._curved} | state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if state["version"] != _PICKLE_VERSION:
             raise ValueError(f"this Mesh was stored in format {state['version']}, which needs a later robustconic")
-        Mesh.__init__(self, state["points"], Corners(*state["corners"]), state["fields"], midpoints=state["midpoints"])
+        corners = Corners(*state["corners"])
+        Mesh.__init__(
+            self, state["points"], corners, state["fields"], midpoints=state["midpoints"], curved=state["curved"]
+        )
 
 
 def tile_values(values: Array, degree: int, tiling: Tiling) -> Array:

@@ -56,6 +56,12 @@ class Polygons:
         count = math.prod(shape) * corners
         return cls(shape, array.reshape(count, 2), np.arange(count), np.arange(0, count + 1, corners))
 
+    def tiled(self, corners: Indices, starts: Indices) -> Tiling:
+        tiling = Tiling(self.shape, self.points, corners, starts, self.midpoints)
+        if (np.diff(self.starts) == 1).all() and (np.diff(self.rings) == 4).all():
+            tiling.quadrilaterals = self.vertices.reshape(-1, 4)
+        return tiling
+
     def error(self, fault: Fault) -> ValueError:
         if fault.other >= 0:
             sides = " and ".join(self._side(fault.cell, vertex) for vertex in sorted(fault[1:]))

@@ -29,6 +29,10 @@ class Tiles(ABC):
     def _triangles(self, cell: int) -> Iterator[tuple[int, Triangle]]:
         """The triangles of the cell at a flat position, each with its number among those of all cells."""
 
+    def _points(self, cell: int) -> tuple[tuple[mpq, mpq], ...]:
+        """The points that define a cell."""
+        return tuple(point for _, triangle in self._triangles(cell) for point in triangle)
+
     def _near(self, x0: mpq, y0: mpq, x1: mpq, y1: mpq) -> Indices:
         """The flat positions, in order, of the cells whose bounding boxes meet a box, and perhaps of others."""
 
@@ -61,15 +65,17 @@ class Triangles(Tiles):
 class Tiling(Tiles):
     """Cell i is the triangles ``corners[starts[i]:starts[i + 1]]``, whose entries are rows of `points`.
 
-    A mesh's `midpoints`, if it has any, are the mid-side points of each cell, or −1.
+    A mesh's `midpoints`, if it has any, are the mid-side points of each cell, or −1. If all cells have four
+    corners, `quadrilaterals` has them in their order.
     """
 
-    __slots__ = ("_shape", "corners", "midpoints", "points", "starts")
+    __slots__ = ("_shape", "corners", "midpoints", "points", "quadrilaterals", "starts")
 
     def __init__(
         self, shape: tuple[int, ...], points: Numbers, corners: Indices, starts: Indices, midpoints: Indices | None
     ) -> None:
         self._shape, self.points, self.corners, self.starts, self.midpoints = shape, points, corners, starts, midpoints
+        self.quadrilaterals: Indices | None = None
 
     @property
     def shape(self) -> tuple[int, ...]:

@@ -1,6 +1,7 @@
 """A polynomial of degree at most two as a symmetric matrix, and the kind of its zero set."""
 
 from collections.abc import Sequence
+from math import isqrt
 from typing import TypeAlias
 
 from gmpy2 import mpq
@@ -65,6 +66,11 @@ class Conic:
         if d or e:
             return ConicKind.LINE
         return ConicKind.EMPTY if k else ConicKind.PLANE
+
+
+def degree_of(polynomial: Coefficients) -> int:
+    """Return the degree of the last coefficient, zero or not."""
+    return (isqrt(8 * len(polynomial) + 1) - 3) // 2
 
 
 def evaluate(line: Line, x: Real, y: Real) -> Real:

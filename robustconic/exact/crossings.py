@@ -29,7 +29,7 @@ def segment_crossings(f: Coefficients, a: Pair, b: Pair) -> list[Crossing] | Non
     if tuple(a) == tuple(b):
         steps: list[Real] = [] if start else [mpq(0)]
     elif start or middle or end:
-        roots = _quadratic_roots(start, 2 * (middle - start), start - 2 * middle + end)
+        roots = quadratic_roots(start, 2 * (middle - start), start - 2 * middle + end)
         steps = [t for t in roots if sign(t) >= 0 and sign(t - 1) <= 0]
     else:
         return None
@@ -126,7 +126,7 @@ def _root_quantity(root: Root) -> Quantity:
     return _irrational(root.ball, root.polynomial.numer().height_bits())
 
 
-def _quadratic_roots(constant: mpq, linear: mpq, leading: mpq) -> list[Real]:
+def quadratic_roots(constant: mpq, linear: mpq, leading: mpq) -> list[Real]:
     """The distinct real roots in rising order, of a polynomial that is not zero."""
     if not leading:
         return [-constant / linear] if linear else []

@@ -80,6 +80,14 @@ def describe_region(parts: Sequence[tuple[Triangle, Sequence[Coefficients]]], li
     return "\n".join(lines + ["  ..."] * (len(curves) > _CURVES_SHOWN))
 
 
+def describe_mapped(noun: str, curves: Sequence[Coefficients], nodal: Sequence[bool]) -> str:
+    """Tell each curve's kind on a cell that is the image of a reference cell."""
+    lines = [f"The region has {len(curves):,} curve{'s' * (len(curves) != 1)}, and the cell is {noun}."]
+    for number, f in enumerate(curves[:_CURVES_SHOWN]):
+        lines.append(f"  curve {number} is {_KINDS[classify(f)]}{' on the reference cell' * nodal[number]}")
+    return "\n".join(lines + ["  ..."] * (len(curves) > _CURVES_SHOWN))
+
+
 def _describe_level(f: Coefficients, triangle: Triangle, level: mpq) -> list[str]:
     f, bound = (f[0] - level, *f[1:]), _number(as_float(level))
     lines = [f"The conic f = {bound} is {_KINDS[classify(f)]}."]

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from math import isqrt
 from typing import TypeAlias
 
 from flint import arb, ctx
@@ -10,7 +9,7 @@ from gmpy2 import mpq
 
 from robustconic.exact.arithmetic import BALLS, RATIONALS, Number, as_mpq, ball
 from robustconic.exact.arrangement import AlgebraicPoint
-from robustconic.exact.conic import Coefficients, Conic, Pair
+from robustconic.exact.conic import Coefficients, Conic, Pair, degree_of
 from robustconic.exact.curve import Curve
 from robustconic.exact.moments import ellipse_moments, rational_triangle_moments, triangle_moments
 from robustconic.exact.pieces import Corners, Piece, Point
@@ -75,7 +74,7 @@ class Figure:
         """Return the integral of g."""
         if not (any(g) and (self._sides or self._segments or self._ellipses)):
             return Quantity(_ZERO)
-        degree = (isqrt(8 * len(g) + 1) - 3) // 2
+        degree = degree_of(g)
         if self._is_rational():
             exact = self._moments(self._rational_parts, degree, _ORIGIN, 0)
             return Quantity(sum(term * moment for term, moment in zip(g, exact, strict=True)))

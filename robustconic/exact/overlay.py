@@ -19,37 +19,19 @@ _ZERO = mpq(0)
 _CROWD = 5  # more curves than this are worth halving a triangle for, as the strips cost their number cubed
 
 
-class Overlay(Figure):
-    """The part of a triangle in which a formula holds, with each curve true where it is not negative."""
+class Traced(Figure):
+    """A figure that may be given by its border in an arrangement."""
 
-    def __init__(self, curves: Sequence[Coefficients], formula: Formula, triangle: Triangle) -> None:
-        corners = corners_of(triangle)
-        super().__init__(corners[0] if corners else Point(*triangle[0]), list(chain(*triangle)))
-        self.has_area = False
-        for part, cutting, rest in simple_parts(curves, formula, triangle):
-            self._add_part(part, cutting, rest)
+    has_area = False
 
-    def _add_part(self, triangle: Triangle, curves: list[Coefficients], formula: Formula) -> None:
-        corners = corners_of(triangle)
-        assert corners is not None
-        self.add_inputs([*chain(*curves, *triangle)], len(curves))
-        truths = [formula.holds([truth]) for truth in (False, True)] if len(curves) == 1 else []
-        if len(curves) > 1:
-            self._add_border(Arrangement([*curves, *side_lines(corners)]), formula, triangle)
-        elif all(truths):
-            self.has_area = True
-            self.add_triangle(corners, 1)
-        elif any(truths):
-            self.has_area = True
-            f = curves[0] if truths[1] else [-term for term in curves[0]]
-            self.add_pieces(f, ((piece, 1) for piece in pieces_of(f, [corners])[0]))
-
-    def _add_border(self, arrangement: Arrangement, formula: Formula, triangle: Triangle) -> None:
+    def add_border(
+        self, arrangement: Arrangement, strips: Iterator[Strip], holds: Callable[[list[bool]], bool]
+    ) -> None:
         """Add each stretch of a branch that has the region on one side. No border is vertical, so they close up."""
         running: dict[tuple[Branch, int], Root] = {}
-        for strip in strips_of(arrangement, triangle):
+        for strip in strips:
             assert strip.left is not None
-            inside = [all(signs[-3:]) and formula.holds(signs[:-3]) for signs in strip.signs]
+            inside = list(map(holds, strip.signs))
             steps = [(branch, inside[k + 1] - inside[k]) for k, branch in enumerate(strip.branches)]
             borders = {step for step in steps if step[1]}
             for step in list(running):
@@ -72,6 +54,33 @@ class Overlay(Figure):
             curve = Curve(graph.f)
             convex_above = branch.side * graph.top == curve.convex_sign
             self.add_segment(curve.conic, *((q, p, weight) if convex_above else (p, q, -weight)))
+
+
+class Overlay(Traced):
+    """The part of a triangle in which a formula holds, with each curve true where it is not negative."""
+
+    def __init__(self, curves: Sequence[Coefficients], formula: Formula, triangle: Triangle) -> None:
+        corners = corners_of(triangle)
+        super().__init__(corners[0] if corners else Point(*triangle[0]), list(chain(*triangle)))
+        for part, cutting, rest in simple_parts(curves, formula, triangle):
+            self._add_part(part, cutting, rest)
+
+    def _add_part(self, triangle: Triangle, curves: list[Coefficients], formula: Formula) -> None:
+        corners = corners_of(triangle)
+        assert corners is not None
+        self.add_inputs([*chain(*curves, *triangle)], len(curves))
+        truths = [formula.holds([truth]) for truth in (False, True)] if len(curves) == 1 else []
+        if len(curves) > 1:
+            arrangement = Arrangement([*curves, *side_lines(corners)])
+            strips = strips_of(arrangement, triangle)
+            self.add_border(arrangement, strips, lambda signs: all(signs[-3:]) and formula.holds(signs[:-3]))
+        elif all(truths):
+            self.has_area = True
+            self.add_triangle(corners, 1)
+        elif any(truths):
+            self.has_area = True
+            f = curves[0] if truths[1] else [-term for term in curves[0]]
+            self.add_pieces(f, ((piece, 1) for piece in pieces_of(f, [corners])[0]))
 
 
 def strips_of(arrangement: Arrangement, triangle: Triangle) -> Iterator[Strip]:

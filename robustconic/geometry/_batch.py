@@ -9,6 +9,7 @@ from gmpy2 import mpq
 
 from robustconic import arguments, kernel
 from robustconic.arguments import Factor, Numbers
+from robustconic.parsing.forms import Form
 
 
 def conic_in_the_plane(f: object, name: str = "f") -> tuple[Factor, ...]:
@@ -31,6 +32,8 @@ class Batch:
     """A question's arguments: f, if it has one, and named points or triangles."""
 
     def __init__(self, f: Sequence[Factor], **operands: Numbers) -> None:
+        if any(factor.form == Form.BILINEAR for factor in f):
+            raise ValueError("f must have Nodal values of shape (..., 3) or (..., 6) here, as on a triangle")
         self.f, self.operands = tuple(f), list(operands.values())
         batches = {name: numbers.batch for name, numbers in operands.items()}
         self.shape = arguments.broadcast(f=arguments.common_batch(self.f) if f else (), **batches)

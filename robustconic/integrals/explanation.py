@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 
 from robustconic.arguments import Problem
-from robustconic.exact import describe, describe_region
+from robustconic.arguments.problem import exact_curve
+from robustconic.cells import Mapped
+from robustconic.exact import describe, describe_mapped, describe_region
 
 __all__ = ["Explanation"]
 
@@ -87,6 +89,11 @@ class Explanation:
 
 
 def _in_words(problem: Problem) -> str:
+    if isinstance(problem.cells, Mapped):
+        nodal = [any(factor.nodal for factor in curve.f) for curve in problem.curves]
+        own = next(problem.mapped_parts(0)).curves
+        given = [own[k] if nodal[k] else exact_curve(curve, (), 0) for k, curve in enumerate(problem.curves)]
+        return describe_mapped(problem.cells._noun, given, nodal)
     parts = islice(problem.parts(0), _TRIANGLES_READ + 1)
     return describe_region([(part.triangle, part.curves) for part in parts], _TRIANGLES_READ)
 

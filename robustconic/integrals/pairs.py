@@ -97,7 +97,7 @@ def overlaps(
     if on_cells.shape != tiles.shape:
         own = common_batch(polynomial(g, "g"))
         raise ValueError(f"g must broadcast to the shape {tiles.shape} of the cells, not have the shape {own}")
-    all_pairs = alone.with_axes(len(tiles.shape)).of(on_cells.given_g).on(tiles, region.shape + tiles.shape)
+    all_pairs = alone.with_axes(len(tiles.shape)).of(on_cells.given_g).on(on_cells.cells, region.shape + tiles.shape)
     if total:
         sums = _totals(alone, all_pairs, threads)
         return sums.reshape(region.shape) if region.shape else sums.item()

@@ -349,7 +349,7 @@ def _reason(problem: Problem, case: int, status: int) -> Reason:
         return Reason.NO_KERNEL
     # A row that all cases share may hold any numbers, but the vertices may not.
     rows = [numbers.exact(problem.shape, case) for numbers in problem.operands() if math.prod(numbers.batch) > 1]
-    rows += [point for _, triangle in problem.cells._triangles(problem.cell_of(case)) for point in triangle]
+    rows += problem.cells._points(problem.cell_of(case))
     if any(np.isnan(arguments.as_floats(np.array(row, object))).any() for row in rows):
         return Reason.NOT_FLOATS
     return Reason.SIGN_IN_DOUBT if status == kernel.Status.SIGN_IN_DOUBT else Reason.BALL_TOO_WIDE

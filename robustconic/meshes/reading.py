@@ -70,8 +70,6 @@ def read_file(name: str | os.PathLike[str]) -> MeshFile:
 
 def _mesh(listing: Listing, is_curved: bool) -> Mesh:
     starts, corners, is_six = listing.starts, listing.corners, is_six_node_triangle(listing)
-    if is_curved:
-        raise ValueError("its six-node triangles are curved")
     midpoints = None
     if is_six.any():
         midpoints = np.full((len(starts), 3), NO_POINT)
@@ -82,4 +80,4 @@ def _mesh(listing: Listing, is_curved: bool) -> Mesh:
     points = listing.points[:, :2]
     points = np.where(np.isfinite(points), points, 0)  # such a point belongs to no cell
     cells = Corners(vertices, corners, int(unfit.max(initial=0)))
-    return Mesh(points, cells, listing.point_fields, midpoints=midpoints)
+    return Mesh(points, cells, listing.point_fields, midpoints=midpoints, curved=is_curved)

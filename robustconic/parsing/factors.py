@@ -23,7 +23,7 @@ class Factor(NamedTuple):
     @property
     def nodal(self) -> bool:
         """Whether the numbers are values, which make a polynomial only together with a cell."""
-        return self.form in (Form.NODAL, Form.TILES, Form.POINTS)
+        return self.form in (Form.NODAL, Form.TILES, Form.POINTS, Form.BILINEAR)
 
     def exact(self, shape: tuple[int, ...], index: int) -> tuple[mpq, ...]:
         """One case's coefficients, or its nodal values."""
@@ -83,10 +83,14 @@ def from_coefficients(value: object, name: str, max_degree: int = terms.MAX_DEGR
 
 
 def from_nodal(value: object, name: str) -> Factor:
-    """Lagrange values of shape (..., 3) or (..., 6)."""
+    """Lagrange values of shape (..., 3) or (..., 6), or on a quadrilateral (..., 4)."""
     array = real_array(value, name, empty=(0, 3))
+    if array.shape[-1:] == (4,):
+        return Factor(Numbers(array, 1), Form.BILINEAR, 2)
     if array.shape[-1:] not in ((3,), (6,)):
-        raise ValueError(f"{name} must have shape (..., 3) or (..., 6), not {array.shape}")
+        raise ValueError(
+            f"{name} must have shape (..., 3) or (..., 6), or (..., 4) on quadrilaterals, not {array.shape}"
+        )
     return Factor(Numbers(array, 1), Form.NODAL, array.shape[-1] // 3)
 
 

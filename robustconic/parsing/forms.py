@@ -24,6 +24,7 @@ class Form(IntEnum):
     POINTS = 7  # a value for each point of a mesh, which a Problem turns into TILES
     PER_CELL = 8  # a constant that may be NaN or infinite, which a Problem makes finite
     MASK = 9  # 1 where PER_CELL factors are masked
+    BILINEAR = 10  # values at the corners of a quadrilateral
 
 
 SHAPES = (Form.CIRCLE, Form.ELLIPSE, Form.STRIP, Form.SIDE)
@@ -46,6 +47,24 @@ def coefficients(form: Form, row: tuple[mpq, ...]) -> tuple[mpq, ...]:
         x0, y0, x1, y1 = row
         return x0 * y1 - x1 * y0, y0 - y1, x1 - x0
     return row
+
+
+def interpolate(values: tuple[mpq, ...]) -> tuple[mpq, ...]:
+    """The coefficients in s and t from three or six values on the reference triangle, or four on the unit square."""
+    v0, v1, v2 = values[:3]
+    if len(values) == 3:
+        return v0, v1 - v0, v2 - v0
+    if len(values) == 4:
+        return v0, v1 - v0, values[3] - v0, _ZERO, v0 - v1 + v2 - values[3], _ZERO
+    m01, m12, m20 = values[3:]
+    return (
+        v0,
+        4 * m01 - 3 * v0 - v1,
+        4 * m20 - 3 * v0 - v2,
+        2 * (v0 + v1) - 4 * m01,
+        4 * (v0 + m12 - m01 - m20),
+        2 * (v0 + v2) - 4 * m20,
+    )
 
 
 def _about(x: mpq, y: mpq, peak: mpq, xx: mpq, xy: mpq, yy: mpq) -> tuple[mpq, ...]:

@@ -30,12 +30,14 @@ class _Field(Comparable):
 
 
 class Nodal(_Field):
-    """A linear or quadratic polynomial on each triangle, given by its values at the Lagrange nodes.
+    """A polynomial in each cell's reference coordinates, given by its values at the Lagrange nodes.
 
     Parameters
     ----------
-    values : array of shape (..., 3) or (..., 6)
-        The values at vertices 0, 1 and 2, then at the midpoints of sides 01, 12 and 20. A numeric array is not copied.
+    values : array of shape (..., 3), (..., 6) or (..., 4)
+        On a triangle, the values at vertices 0, 1 and 2, then at the midpoints of sides 01, 12 and 20. Four values are
+        bilinear, and lie at the corners of a convex quadrilateral. On a segment, three lie at the ends and then the
+        midpoint. A numeric array is not copied.
 
     Examples
     --------
@@ -99,7 +101,7 @@ class Product(_Field):
                     varying.append(array)
                 else:
                     fixed.append(Polynomial(array))
-        _check_degree(degree, "the product", terms.MAX_DEGREE)
+        check_degree(degree, "the product", terms.MAX_DEGREE)
         broadcast(**shapes)
         common = math.prod(fixed, start=Polynomial(1))
         self._parts = (*varying,) if varying and common == 1 else (common, *varying)
@@ -161,7 +163,7 @@ def read_factors(
         return (factors.from_coefficients(value, name, max_degree),)
     if inequality and any(factor.form == Form.PER_CELL for factor in found):
         raise TypeError(f"{name} cannot be a PerCell, which is an integrand")
-    _check_degree(sum(factor.degree for factor in found), name, max_degree)
+    check_degree(sum(factor.degree for factor in found), name, max_degree)
     return found
 
 
@@ -173,7 +175,7 @@ def from_factors(found: tuple[Factor, ...]) -> Any:
     numbers, form, degree = found[0]
     if form == Form.POINTS:
         return PointField(numbers.array, degree)
-    return Nodal(numbers.array) if form == Form.NODAL else batches.one_or_many(found[0])
+    return Nodal(numbers.array) if found[0].nodal else batches.one_or_many(found[0])
 
 
 def holds(value: Any, test: Callable[[object], bool], depth: int = 0) -> bool:
@@ -210,6 +212,6 @@ def _stack(members: Any, name: str, max_degree: int, inequality: bool) -> Factor
     return batches.stack([factor for (factor,) in found])
 
 
-def _check_degree(degree: int, name: str, max_degree: int) -> None:
+def check_degree(degree: int, name: str, max_degree: int) -> None:
     if degree > max_degree:
         raise ValueError(f"{name} must have degree {max_degree} at most, not {degree}")

@@ -38,7 +38,7 @@ def test_products_pickle():
 @pytest.mark.parametrize(
     ("make", "message"),
     [
-        (lambda: Nodal([1, 2, 3, 4]), "Nodal values must have shape"),
+        (lambda: Nodal([1, 2, 3, 4, 5]), "Nodal values must have shape"),
         (lambda: Nodal(1), "Nodal values must have shape"),
         (lambda: Nodal([1, np.nan, 3]), "Nodal values at index 1"),
         (lambda: product(x, "y +"), "factor 1 of the product: .* position 3"),
