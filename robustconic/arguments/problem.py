@@ -11,7 +11,19 @@ from gmpy2 import mpq
 
 from robustconic.arguments.expansion import expand, expand_apart
 from robustconic.arguments.fitting import check_integrand, fitted
-from robustconic.cells import Chart, Mapped, Polygons, Quadrilaterals, Segments, Tiles, Triangle, Triangles, read_cells
+from robustconic.cells import (
+    Chart,
+    CurvedTriangles,
+    Grid,
+    Mapped,
+    Polygons,
+    Quadrilaterals,
+    Segments,
+    Tiles,
+    Triangle,
+    Triangles,
+    read_cells,
+)
 from robustconic.cells.tiles import Indices
 from robustconic.parsing import arrays, rows, terms
 from robustconic.parsing.arrays import Numbers
@@ -27,6 +39,7 @@ from robustconic.regions.region import compiled
 
 _ONE = read_factors("1", "g")
 _BAND_FORMULAS = Formula(0, (), TRUE), Formula(1, (), 0), Formula(2, ((0, 2),), 4)
+_UNIT_SQUARE, _UNIT_TRIANGLE = Grid([0, 1], [0, 1]), Triangles(Numbers(np.eye(3, 2, -1), 2))
 _NO_BOUND = {sign: Numbers(np.broadcast_to(sign * math.inf, ()), 0) for sign in (-1, 1)}
 
 
@@ -277,6 +290,22 @@ class Problem:
         moved = copy.copy(self)
         moved.cells, moved.shape, moved._unscanned = cells, shape, False
         return moved
+
+    def in_reference(self) -> Self:
+        """The region of a problem on quadrilaterals or curved triangles, on their reference cell and with g = 1.
+
+        That is the unit square as a `Grid`, or the reference triangle. No factor of a curve may vary with x and y.
+        """
+        assert isinstance(self.cells, (Quadrilaterals, CurvedTriangles))
+
+        def moved(factor: Factor) -> Factor:
+            assert factor.nodal or not factor.degree
+            return factor._replace(form=Form.SQUARE) if factor.form == Form.BILINEAR else factor
+
+        pulled = self.of().on(_UNIT_SQUARE if isinstance(self.cells, Quadrilaterals) else _UNIT_TRIANGLE, self.shape)
+        pulled.cell_numbers = Numbers(np.zeros((), np.int64), 0) if pulled.cells is _UNIT_SQUARE else None
+        pulled._change_factors(moved)
+        return pulled
 
     def with_axes(self, count: int) -> Self:
         """The same, with so many axes of length one after those of the region's and the integrand's batches."""

@@ -72,10 +72,7 @@ def _is_positive_inside(coefficients: Sequence[mpq]) -> bool:
     xy, yz, zx = bc * ca - ab * c, ca * ab - bc * a, ab * bc - ca * b
     if not any((aa, bb, cc, xy, yz, zx)):  # the square of a linear function
         return bool(min(ab, bc, ca) >= 0)
-    weights = (
-        aa + xy + zx,
-        xy + bb + yz,
-        zx + yz + cc,
-    )  # of the stationary point, whose value is determinant / their sum
+    # Those of the stationary point, at which the value is the determinant over their sum.
+    weights = aa + xy + zx, xy + bb + yz, zx + yz + cc
     is_inside = min(weights) > 0 or max(weights) < 0
     return not is_inside or bool((a * aa + ab * xy + ca * zx) * sum(weights) > 0)

@@ -234,7 +234,7 @@ class CurvedTiling(Mapped):
         return Tiling(self.shape, straight.points, corners, np.r_[0, np.cumsum(counts)], self.midpoints)
 
     def _corners(self, cells: Indices) -> Indices:
-        return self.polygons.vertices[self.polygons.rings[cells, None] + np.arange(3)]
+        return np.asarray(self.polygons.vertices[self.polygons.rings[cells, None] + np.arange(3)])
 
     def _nodes(self, cells: Indices) -> Array:
         """Of cells that are curved."""

@@ -25,9 +25,10 @@ class Form(IntEnum):
     PER_CELL = 8  # a constant that may be NaN or infinite, which a Problem makes finite
     MASK = 9  # 1 where PER_CELL factors are masked
     BILINEAR = 10  # values at the corners of a quadrilateral
+    SQUARE = 11  # the same, as a shape in x and y: the quadrilateral is the unit square
 
 
-SHAPES = (Form.CIRCLE, Form.ELLIPSE, Form.STRIP, Form.SIDE)
+SHAPES = (Form.CIRCLE, Form.ELLIPSE, Form.STRIP, Form.SIDE, Form.SQUARE)
 
 
 def coefficients(form: Form, row: tuple[mpq, ...]) -> tuple[mpq, ...]:
@@ -46,7 +47,7 @@ def coefficients(form: Form, row: tuple[mpq, ...]) -> tuple[mpq, ...]:
     if form == Form.SIDE:
         x0, y0, x1, y1 = row
         return x0 * y1 - x1 * y0, y0 - y1, x1 - x0
-    return row
+    return interpolate(row) if form == Form.SQUARE else row
 
 
 def interpolate(values: tuple[mpq, ...]) -> tuple[mpq, ...]:
