@@ -216,6 +216,15 @@ class Problem:
             cell = cell * length + at % length
         return cell
 
+    def cells_of(self, indices: Indices) -> Indices:
+        """The same for many cases."""
+        if self.cell_numbers is None and self.shape == self.cells.shape:
+            return indices
+        shape, own = self.shape or (1,), self.cells.shape or (1,)
+        if self.cell_numbers is not None:
+            return np.broadcast_to(self.cell_numbers.array, shape).reshape(-1)[indices]
+        return np.ravel_multi_index(np.unravel_index(indices, shape)[-len(own) :], own, mode="wrap")
+
     def parts(self, index: int) -> Iterator[Part]:
         """The case at a flat position in the batch, triangle by triangle."""
         self._scan()
@@ -277,11 +286,8 @@ class Problem:
         taken._change_numbers(functools.partial(rows.picked, shape=shape, key=key))
         if isinstance(self.cells, Triangles):
             taken.cells = Triangles(rows.picked(self.triangles, shape, key))
-        elif self.cell_numbers is not None:
-            taken.cell_numbers = rows.picked(self.cell_numbers, shape, key)
         else:
-            own = self.cells.shape or (1,)
-            taken.cell_numbers = Numbers(np.ravel_multi_index(key[-len(own) :], own, mode="wrap"), 0)
+            taken.cell_numbers = Numbers(self.cells_of(indices), 0)
         taken.shape = indices.shape
         return taken
 

@@ -127,7 +127,7 @@ def _near_pairs(alone: Problem, all_pairs: Problem) -> Iterator[Indices]:
     """The flat positions of all pairs that may share area, in order, some whole shapes at a time."""
     if not all_pairs.size:
         return
-    if kernel.loading.extension is not None and hasattr(kernel, "near_pairs"):
+    if kernel.loading.extension is not None:
         yield from kernel.near_pairs(alone, all_pairs.cells)
         return
     count = math.prod(all_pairs.cells.shape)

@@ -27,8 +27,8 @@ def nearest_total(problem: Problem, tolerance: tuple[float, float], use_kernel: 
 
 def nearest_totals(problem: Problem, starts: Indices, workers: int | None) -> Floats:
     """The total of the cases from each of `starts` up to the next."""
-    sums = np.zeros(len(starts) - 1)
-    for group in range(len(sums)):
+    sums = kernel.group_sums(problem, starts, workers)
+    for group in np.flatnonzero(np.isnan(sums)):
         sums[group] = nearest_total(problem.take(np.arange(*starts[group : group + 2])), (0, 0), True, workers)
         warn_of_overflow(sums[group])
     return sums

@@ -1,9 +1,18 @@
 """Internal: the compiled kernel, which settles nearly every case in floats and hands over what it cannot prove."""
 
-from robustconic.kernel.calls import ElementForm, Status, Sum, element_matrices, moments, sharing_area, values
+from robustconic.kernel.calls import (
+    ElementForm,
+    Status,
+    Sum,
+    element_matrices,
+    group_sums,
+    moments,
+    sharing_area,
+    values,
+)
 from robustconic.kernel.loading import description, instruction_sets, standard_arithmetic, using
 from robustconic.kernel.packing import Floats, operands_of, slabs
-from robustconic.kernel.polygons import triangulate
+from robustconic.kernel.polygons import near_pairs, sort_tiles, triangulate
 from robustconic.kernel.predicates import (
     contains,
     crossings,
@@ -26,15 +35,18 @@ __all__ = [
     "description",
     "element_matrices",
     "filter_estimates",
+    "group_sums",
     "incircle_estimates",
     "instruction_sets",
     "locate_in_rings",
     "moments",
+    "near_pairs",
     "operands_of",
     "predicate",
     "segment_crossings",
     "sharing_area",
     "slabs",
+    "sort_tiles",
     "standard_arithmetic",
     "triangulate",
     "using",

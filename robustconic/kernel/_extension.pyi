@@ -11,9 +11,10 @@ _Floats: TypeAlias = NDArray[np.float64]
 _Table: TypeAlias = NDArray[np.int64]
 _Status: TypeAlias = NDArray[np.uint8]
 _Shape: TypeAlias = tuple[int, ...]
-_Operand: TypeAlias = tuple[_Floats, int, bool]
+_Operand: TypeAlias = tuple[_Floats, int, int]
 _Product: TypeAlias = Sequence[_Operand]
 _Regions: TypeAlias = tuple[_Product, _Operand, _Operand, _Operand]
+_Scene: TypeAlias = tuple[Any, ...]
 # A predicate on the arguments as the user gave them, or None if they must take the general path.
 _OneCase: TypeAlias = Callable[..., int | None]
 
@@ -43,7 +44,8 @@ class Extension(Protocol):
         workers: int,
         regions: _Regions,
         status: _Status,
-        g: _Product,
+        measure: _Product,
+        degree: int,
         rtol: float,
         atol: float,
         out: _Floats,
@@ -53,22 +55,38 @@ class Extension(Protocol):
     def ball_sums(
         self, shape: _Shape, workers: int, regions: _Regions, status: _Status, g: _Product, out: _Floats, /
     ) -> None: ...
-    def exact_sums(
-        self, shape: _Shape, workers: int, regions: _Regions, status: _Status, g: _Product, out: _Floats, /
-    ) -> None: ...
-    def moments(
+    def mosaic(
         self,
         shape: _Shape,
         workers: int,
-        regions: _Regions,
+        scene: _Scene,
         status: _Status,
-        origin: _Operand,
+        measure: _Product,
         degree: int,
         rtol: float,
         atol: float,
-        out: _Floats,
+        what: str,
+        out: NDArray[Any],
         /,
     ) -> None: ...
+    def round_sums(self, balls: _Floats, starts: _Table, out: _Floats, /) -> None: ...
+    def sum_balls(self, balls: _Floats, out: _Floats, /) -> None: ...
+    def triangulate(
+        self, points: _Floats, vertices: _Table, rings: _Table, holes: NDArray[np.bool_], starts: _Table, out: _Table, /
+    ) -> bytes | tuple[int, int, int] | None: ...
+    def build_tree(self, shape: _Shape, scene: _Scene, order: _Table, boxes: _Floats, /) -> None: ...
+    def near_pairs(
+        self,
+        shape: _Shape,
+        scene: _Scene,
+        order: _Table | None,
+        boxes: _Floats | None,
+        count: int,
+        first: int,
+        enough: int,
+        /,
+    ) -> tuple[bytes, int]: ...
+    def sort_tiles(self, shape: _Shape, scene: _Scene, /) -> bytes: ...
     def element_matrices(
         self,
         shape: _Shape,

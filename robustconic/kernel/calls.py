@@ -3,15 +3,18 @@
 import math
 from collections.abc import Iterator
 from enum import IntEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from gmpy2 import mpq
 from numpy.typing import NDArray
 
-from robustconic.arguments import Numbers, Problem
+from robustconic.arguments import Factor, Numbers, Problem
 from robustconic.kernel import loading
 from robustconic.kernel.packing import Floats, Slab, common_denominator, operands_of, slabs
+from robustconic.parsing.forms import Form
+
+_MOSAIC_WEIGHT = 4
 
 
 class Status(IntEnum):
@@ -33,6 +36,13 @@ class ElementForm(NamedTuple):
     layout: NDArray[np.int64]
 
 
+class _Measure(NamedTuple):
+    """An integrand, or with a degree the origin of the monomials."""
+
+    factors: tuple[Factor, ...]
+    degree: int = -1
+
+
 def values(
     problem: Problem,
     out: Floats,
@@ -42,44 +52,80 @@ def values(
     statuses: NDArray[np.uint8] | None = None,
     balls: Floats | None = None,
 ) -> Iterator[int]:
-    """The integrals, rounded."""
-    if statuses is not None and not _takes(problem):
-        statuses[:] = Status.SIGN_IN_DOUBT
-    if not _takes(problem):
-        yield from range(problem.size)
-        return
-    for slab in slabs(problem.shape, operands_of(problem)):
-        status = _blank(slab) if statuses is None else statuses[slab.cells]
-        g, slab_balls = slab.product(problem.g), None if balls is None else balls[slab.cells]
-        loading.extension.values(
-            slab.shape, slab.threads(workers), slab.regions(problem), status, g, *tolerance, out[slab.cells], slab_balls
-        )
-        yield from _handed_over(slab, status)
+    """The integrals, rounded. `balls` is for tests, on a simple problem."""
+    return _measure(problem, _Measure(problem.g), "values", out, workers, tolerance, statuses, balls)
 
 
 def moments(
     problem: Problem, origin: Numbers, degree: int, out: Floats, tolerance: tuple[float, float], workers: int | None
 ) -> Iterator[int]:
     """The integrals of the monomials about `origin`, rounded."""
-    if not _takes(problem):
-        yield from range(problem.size)
-        return
-    for slab in slabs(problem.shape, [origin, *operands_of(problem)]):
-        status, regions = _blank(slab), slab.regions(problem)
-        loading.extension.moments(
-            slab.shape, slab.threads(workers), regions, status, slab.exact(origin), degree, *tolerance, out[slab.cells]
-        )
-        yield from _handed_over(slab, status)
+    measure = _Measure((Factor(origin, Form.COEFFICIENTS, 0),), degree)
+    return _measure(problem, measure, "values", out, workers, tolerance)
 
 
 def sharing_area(problem: Problem, out: NDArray[np.bool_], workers: int | None) -> Iterator[int]:
     """Whether each region and its cell have any area in common."""
-    yield from range(problem.size)
+    return _measure(problem, _Measure(problem.of().g), "shares_area", out, workers)
+
+
+def case_balls(problem: Problem, out: Floats, workers: int | None) -> Iterator[int]:
+    """The integrals as rows (hi, lo, radius), to some 90 bits. A row is zeros where the region misses the cell."""
+    return _measure(problem, _Measure(problem.g), "balls", out, workers)
+
+
+def group_sums(problem: Problem, starts: NDArray[np.int64], workers: int | None) -> Floats:
+    """The rounded sum of the integrals from each of `starts` up to the next, or NaN where that is not settled."""
+    if loading.extension is None:
+        return np.full(len(starts) - 1, np.nan)
+    balls, sums = np.zeros((problem.size, 3)), np.zeros(len(starts) - 1)
+    balls[list(case_balls(problem, balls, workers))] = np.nan
+    loading.extension.round_sums(balls, starts, sums)
+    return sums
+
+
+def _measure(
+    problem: Problem,
+    measure: _Measure,
+    what: str,
+    out: NDArray[Any],
+    workers: int | None,
+    tolerance: tuple[float, float] = (0, 0),
+    statuses: NDArray[np.uint8] | None = None,
+    balls: Floats | None = None,
+) -> Iterator[int]:
+    if loading.extension is None:
+        yield from range(problem.size)
+        return
+    for slab in slabs(problem.shape, [*operands_of(problem), *(factor.numbers for factor in measure.factors)]):
+        status = _blank(slab) if statuses is None else statuses[slab.cells]
+        if problem.is_simple and what == "values":
+            given = slab.regions(problem), status, slab.product(measure.factors), measure.degree, *tolerance
+            own_balls = None if balls is None else balls[slab.cells]
+            loading.extension.values(slab.shape, slab.threads(workers), *given, out[slab.cells], own_balls)
+        else:
+            _mosaic(slab, problem, measure, what, out[slab.cells], status, workers, tolerance)
+        yield from _handed_over(slab, status)
+
+
+def _mosaic(
+    slab: Slab,
+    problem: Problem,
+    measure: _Measure,
+    what: str,
+    out: NDArray[Any],
+    status: NDArray[np.uint8],
+    workers: int | None,
+    tolerance: tuple[float, float] = (0, 0),
+) -> None:
+    """`what` names an output of jobs/mosaic.hpp."""
+    given = slab.scene(problem), status, slab.product(measure.factors), measure.degree, *tolerance
+    loading.extension.mosaic(slab.shape, slab.threads(workers, _MOSAIC_WEIGHT), *given, what, out)
 
 
 def element_matrices(problem: Problem, form: ElementForm, out: Floats, workers: int | None) -> Iterator[int]:
     """The entries of `form`, each within its bound."""
-    if not _takes(problem):
+    if loading.extension is None or not problem.is_simple:
         yield from range(problem.size)
         return
     for slab in slabs(problem.shape, operands_of(problem)):
@@ -98,36 +144,36 @@ class Sum:
 
     def add_balls(self, problem: Problem, workers: int | None) -> Iterator[int]:
         """Add nearly all cells, to some 90 bits."""
-        if not _takes(problem):
+        if loading.extension is None:
             yield from range(problem.size)
             return
         for slab in slabs(problem.shape, operands_of(problem)):
             status, sums = _blank(slab), np.zeros((_blocks(slab), 3))
-            g = slab.product(problem.g)
-            loading.extension.ball_sums(slab.shape, slab.threads(workers), slab.regions(problem), status, g, sums)
+            if problem.is_simple:
+                g = slab.product(problem.g)
+                loading.extension.ball_sums(slab.shape, slab.threads(workers), slab.regions(problem), status, g, sums)
+            else:
+                balls = np.zeros((slab.size, 3))
+                _mosaic(slab, problem, _Measure(problem.g), "balls", balls, status, workers)
+                loading.extension.sum_balls(balls, sums)
             self.value += _exact_sum(sums[:, :2])
             self.radius += _exact_sum(sums[:, 2])
             yield from _handed_over(slab, status)
 
     def add_uncut(self, problem: Problem, workers: int | None) -> Iterator[int]:
         """Add the cells that are not cut, exactly."""
-        if not _takes(problem):
+        if loading.extension is None:
             yield from range(problem.size)
             return
         for slab in slabs(problem.shape, operands_of(problem)):
             status, words = _blank(slab), np.zeros((_blocks(slab), loading.extension.WORDS))
-            g = slab.product(problem.g)
-            loading.extension.exact_sums(slab.shape, slab.threads(workers), slab.regions(problem), status, g, words)
+            _mosaic(slab, problem, _Measure(problem.g), "words", words, status, workers)
             denominator = mpq(math.factorial(sum(factor.degree for factor in problem.g) + 2))
-            for factor, (_, core, _) in zip(problem.g, g, strict=True):
+            for factor, (_, core, _) in zip(problem.g, slab.product(problem.g), strict=True):
                 if core < 0:
                     denominator *= common_denominator(factor.numbers.exact(factor.numbers.batch, 0))
             self.value += _exact_sum(words) / denominator
             yield from _handed_over(slab, status)
-
-
-def _takes(problem: Problem) -> bool:
-    return loading.extension is not None and problem.is_simple
 
 
 def _blank(slab: Slab) -> NDArray[np.uint8]:

@@ -4,6 +4,7 @@ import functools
 import math
 import os
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import accumulate, chain
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -12,11 +13,14 @@ from numpy.typing import NDArray
 
 from robustconic._rounding import nearest_float
 from robustconic.arguments import Factor, Numbers, Problem, as_floats
+from robustconic.cells import Grid, Tiling, Triangles
 from robustconic.kernel import loading
 from robustconic.parsing.factors import expanded
+from robustconic.parsing.forms import SHAPES, Form
 
 Floats: TypeAlias = NDArray[np.float64]
-Operand: TypeAlias = tuple[Floats, int, bool]
+Operand: TypeAlias = tuple[Floats, int, int]
+Scene: TypeAlias = tuple[Any, ...]
 
 _SLAB_CELLS = 1 << 20
 _CONVERTED_NUMBERS = 1 << 20
@@ -36,31 +40,56 @@ class Slab(NamedTuple):
     def cells(self) -> slice:
         return slice(self.start, self.start + self.size)
 
-    def floats(self, numbers: Numbers, nodal: bool = False) -> Operand:
+    def floats(self, numbers: Numbers, form: Form = Form.COEFFICIENTS) -> Operand:
         """The slab's numbers as floats, with NaN for any that is none. The kernel hands those cells over."""
         array = numbers.array
         if self.key and numbers.batch:
             array = np.broadcast_to(array, self.whole + array.shape[len(numbers.batch) :])[self.key]
-        return as_floats(array), numbers.core, nodal
+        return as_floats(array), numbers.core, int(form)
 
-    def exact(self, numbers: Numbers, nodal: bool = False) -> Operand:
+    def exact(self, numbers: Numbers, form: Form = Form.COEFFICIENTS) -> Operand:
         """The same, but a row that all cells share keeps its value whatever it is."""
-        operand = self.floats(numbers, nodal)
-        if numbers.array.dtype != np.float64 and math.prod(numbers.batch) == 1 and np.isnan(operand[0]).any():
-            return rational_row(numbers.exact(numbers.batch, 0)), -1, nodal
-        return operand
+        operand = self.floats(numbers, form)
+        if numbers.array.dtype == np.float64 or math.prod(numbers.batch) > 1 or not np.isnan(operand[0]).any():
+            return operand
+        if form in SHAPES:
+            return self.exact(expanded(Factor(numbers, form, 1 if form == Form.SIDE else 2)).numbers)
+        return operand if form == Form.TILES else (rational_row(numbers.exact(numbers.batch, 0)), -1, int(form))
 
     def product(self, factors: Sequence[Factor]) -> list[Operand]:
-        return [self.exact(factor.numbers, factor.nodal) for factor in map(expanded, factors)]
+        return [self.exact(factor.numbers, factor.form) for factor in factors]
 
     def regions(self, problem: Problem) -> tuple[list[Operand], Operand, Operand, Operand]:
         bounds = self.exact(problem.lower), self.exact(problem.upper)
         return self.product(problem.f), self.floats(problem.triangles), *bounds
 
-    def threads(self, workers: int | None) -> int:
+    def scene(self, problem: Problem) -> Scene:
+        """Any region and cells, for binding/scene.hpp."""
+        curves = [(self.product(curve.f), self.exact(curve.level), curve.sign) for curve in problem.curves]
+        gates, root = problem.formula.gates, problem.formula.root
+        return curves, list(chain(*gates)), list(accumulate(map(len, gates))), root, self._cells(problem)
+
+    def _cells(self, problem: Problem) -> tuple[Any, ...]:
+        cells = problem.cells
+        if isinstance(cells, Triangles):
+            return 0, None, self.floats(cells.numbers)
+        numbers = problem.cells_of(np.arange(self.start, self.start + self.size))
+        if isinstance(cells, Grid):
+            return 1, numbers, table(cells.x_edges), table(cells.y_edges)
+        assert isinstance(cells, Tiling)
+        return 2, numbers, table(cells.points.array), cells.corners, cells.starts
+
+    def threads(self, workers: int | None, weight: int = 1) -> int:
+        """`weight` is the work on a case, in plain triangles."""
         if workers is not None:
             return min(workers, self.size)
-        return 1 if self.size < 2 * _CELLS_FOR_A_THREAD else min(_usable_cores(), self.size // _CELLS_FOR_A_THREAD)
+        shares = self.size * weight // _CELLS_FOR_A_THREAD
+        return 1 if shares < 2 else min(_usable_cores(), shares)
+
+
+def table(array: NDArray[Any]) -> Floats:
+    """Contiguous floats, with NaN for any number that is none."""
+    return np.ascontiguousarray(as_floats(array))
 
 
 def slabs(shape: tuple[int, ...], operands: Iterable[Numbers], limit: int = _SLAB_CELLS) -> Iterator[Slab]:
@@ -84,7 +113,7 @@ def slabs(shape: tuple[int, ...], operands: Iterable[Numbers], limit: int = _SLA
 
 
 def operands_of(problem: Problem) -> list[Numbers]:
-    return [problem.triangles, problem.lower, problem.upper, *(factor.numbers for factor in problem.f + problem.g)]
+    return [*problem.operands(), *([problem.triangles] if isinstance(problem.cells, Triangles) else [])]
 
 
 def common_denominator(numbers: Sequence[mpq]) -> mpq:

@@ -1,9 +1,58 @@
 """The kernel's work on the cells themselves."""
 
-from robustconic.cells import Fault, Polygons
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from robustconic.arguments import Problem
+from robustconic.cells import Fault, Grid, Polygons, Tiles, Triangles
 from robustconic.cells.tiles import Indices
+from robustconic.kernel import loading
+from robustconic.kernel.packing import Slab, operands_of, slabs, table
+from robustconic.parsing.interval import NOT_NEGATIVE
+
+WHOLE, SEVERAL = -2, -1  # kinds of tile
+_PAIRS_AT_A_TIME = 1 << 17
 
 
 def triangulate(polygons: Polygons) -> tuple[Indices, Indices] | Fault | None:
     """The corners and the starts of a `Tiling`, or the first fault, or None if floats cannot tell."""
-    return None
+    if loading.extension is None or np.isnan(points := table(polygons.points.array)).any():
+        return None
+    starts = np.zeros(len(polygons.starts), np.int64)
+    rings = polygons.vertices, polygons.rings, polygons.holes, polygons.starts
+    found = loading.extension.triangulate(points, *rings, starts)
+    if isinstance(found, bytes):
+        return np.frombuffer(found, np.int64).reshape(-1, 3), starts
+    return None if found is None else Fault(*found)
+
+
+def sort_tiles(problem: Problem) -> Indices:
+    """Rows (case, tile, kind) for the triangles that the region may meet, as far as plain floats tell.
+
+    The kind is WHOLE, SEVERAL, or the literal of the one curve that is left. For triangles, the tile is the case.
+    """
+    found = [np.zeros((0, 3), np.int64)]
+    for slab in slabs(problem.shape, operands_of(problem)):
+        rows = loading.required("sorting tiles").sort_tiles(slab.shape, slab.scene(problem))
+        moved = slab.start if isinstance(problem.cells, Triangles) else 0
+        found.append(np.frombuffer(rows, np.int64).reshape(-1, 3) + np.array([slab.start, moved, 0]))
+    return np.concatenate(found)
+
+
+def near_pairs(shapes: Problem, cells: Tiles) -> Iterator[Indices]:
+    """shape·count + cell for all pairs that may share area, in order, some whole shapes at a time."""
+    count = math.prod(cells.shape)
+    plain, order, boxes = Problem(1, np.zeros((3, 2)), 1, NOT_NEGATIVE).on(cells, cells.shape), None, None
+    if not isinstance(cells, Grid):
+        order, boxes = np.zeros(count, np.int64), np.zeros((4 * count, 4))
+        scene = Slab(cells.shape, (), cells.shape, 0, count).scene(plain)
+        loading.extension.build_tree(cells.shape, scene, order, boxes)
+    for slab in slabs(shapes.shape, operands_of(shapes)):
+        scene, first = slab.scene(shapes), 0
+        if isinstance(cells, Grid):  # which is its own tree
+            scene = (*scene[:-1], Slab((), (), (), 0, 0).scene(plain)[-1])
+        while first < slab.size:
+            pairs, first = loading.extension.near_pairs(slab.shape, scene, order, boxes, count, first, _PAIRS_AT_A_TIME)
+            yield slab.start * count + np.frombuffer(pairs, np.int64)

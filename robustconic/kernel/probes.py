@@ -20,12 +20,12 @@ def ball_operation(name: str, a: Floats, b: Floats | None = None, c: Floats | No
     """Apply an operation of binding/probes.cpp to arrays of shape (n, 3)."""
     out = np.zeros(a.shape)
     a, b, c = (np.ascontiguousarray(a if x is None else np.broadcast_to(x, a.shape), np.float64) for x in (a, b, c))
-    loading.extension.operate(name, a, b, c, out)
+    loading.required("a probe").operate(name, a, b, c, out)
     return out
 
 
 def filter_estimates(problem: Problem) -> Floats:
     """For one case with a single factor in f, the filter's (value, error bound) of each bᵢⱼ and of the lower level."""
     (slab,), out = slabs((), ()), np.zeros((7, 2))
-    loading.extension.filter_estimates(slab.regions(problem), out)
+    loading.required("a probe").filter_estimates(slab.regions(problem), out)
     return out

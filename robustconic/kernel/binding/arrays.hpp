@@ -41,14 +41,26 @@ class Arguments {
     for (nb::handle length : shape) shape_.push_back(nb::cast<Cell>(length)), cells *= shape_.back();
   }
 
-  // From (array, core, nodal). `core` counts the trailing axes that belong to one cell. It is −1 for rationals: then
+  // From (array, core, form). `core` counts the trailing axes that belong to one cell. It is −1 for rationals: then
   // each row of the array is a radius and kWords words, and the last row is the denominator.
   Operand operand(nb::handle packed) {
     const Buffer& array = buffers_.emplace_back(packed[0], PyBUF_STRIDES);
     int core = nb::cast<int>(packed[1]);
     Operand operand = core < 0 ? rationals(array) : floats(array, core);
-    operand.nodal = nb::cast<bool>(packed[2]);
+    operand.form = Form(nb::cast<int>(packed[2]));
+    if (operand.form == Form::kTiles) operand.axes = {{array->shape[0], array->strides[0]}};
+    if (is_shape(operand.form)) take_as_shape(operand);
     return operand;
+  }
+
+  // A shape that all cells share is expanded once.
+  static void take_as_shape(Operand& shape) {
+    shape.degree = shape.form == Form::kSide ? 1 : 2;
+    shape.width = terms(shape.degree);
+    if (!shape.shared()) return;
+    shape.numerators.resize(shape.width);
+    shape.denominator = read_shape(shape, Cell(0), shape.numerators.data());
+    divide(shape);
   }
 
   Product product(nb::handle factors) {
@@ -119,11 +131,15 @@ class Arguments {
     operand.width = int(array->shape[0]) - 1;
     operand.degree = degree_of(operand.width);
     operand.denominator = number(operand.width);
-    for (int k = 0; k < operand.width; ++k) {
-      const Wide& numerator = operand.numerators.emplace_back(number(k));
+    for (int k = 0; k < operand.width; ++k) operand.numerators.push_back(number(k));
+    divide(operand);
+    return operand;
+  }
+
+  static void divide(Operand& operand) {
+    for (const Wide& numerator : operand.numerators) {
       operand.quotients.push_back(numerator.is_zero() ? ScalarBall{} : numerator.ball() / operand.denominator.ball());
     }
-    return operand;
   }
 
   std::vector<Cell> shape_;

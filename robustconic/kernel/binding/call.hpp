@@ -4,7 +4,7 @@
 #include "binding/arrays.hpp"
 #include "binding/interpreter.hpp"
 #include "binding/part.hpp"
-#include "jobs/integrals.hpp"
+#include "jobs/pipeline.hpp"
 
 namespace rc {
 
@@ -33,19 +33,7 @@ struct RegionCall : Call {
   RegionCall(handle shape, int workers, handle packed, handle statuses)
       : Call(shape, workers), regions(Arguments::regions(packed)), status(output<std::uint8_t>(statuses)) {}
 
-  template <class Target>
-  void work(Target target, Shift& shift) const {
-    Pipeline(regions, target, status).work(shift);
-  }
-
-  template <class MakeTarget>
-  void run_integrals(handle packed_g, MakeTarget make_target) {
-    Product g = product(packed_g);
-    run([&](Shift& shift) {
-      Integrand integrand(g, regions.triangles, shift.pulse);
-      work(make_target(integrand), shift);
-    });
-  }
+  void work(Target&& target, Shift& shift) const { Pipeline(regions, target, status).work(shift); }
 };
 
 }  // namespace rc

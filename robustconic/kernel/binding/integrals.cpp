@@ -8,29 +8,23 @@
 namespace rc {
 namespace {
 
-void values(handle shape, int workers, handle regions, handle status, handle g, double rtol, double atol, handle out,
-            handle balls) {
+// `measure` and `degree` are as for make_measure.
+void values(handle shape, int workers, handle regions, handle status, handle measure, int degree, double rtol,
+            double atol, handle out, handle balls) {
   RegionCall call(shape, workers, regions, status);
-  call.run_integrals(g, [&, out = call.output<double>(out), balls = call.output<ScalarBall>(balls)](
-                            Integrand& integrand) { return Values(integrand, {rtol, atol}, out, balls); });
+  Product given = call.product(measure);
+  call.run([&, out = call.output<double>(out), balls = call.output<ScalarBall>(balls)](Shift& shift) {
+    auto wanted = make_measure(given, degree, call.regions.triangles, shift.pulse);
+    call.work(Values(*wanted, {rtol, atol}, out, balls), shift);
+  });
 }
 
 void ball_sums(handle shape, int workers, handle regions, handle status, handle g, handle out) {
   RegionCall call(shape, workers, regions, status);
-  call.run_integrals(g, [out = call.output<ScalarBall>(out)](Integrand& integrand) { return BallSum(integrand, out); });
-}
-
-void exact_sums(handle shape, int workers, handle regions, handle status, handle g, handle out) {
-  RegionCall call(shape, workers, regions, status);
-  call.run_integrals(g, [out = call.output<double>(out)](Integrand& integrand) { return ExactSum(integrand, out); });
-}
-
-void moments(handle shape, int workers, handle regions, handle status, handle packed_origin, int degree, double rtol,
-             double atol, handle out) {
-  RegionCall call(shape, workers, regions, status);
-  Operand origin = call.operand(packed_origin);
-  call.run([&, out = call.output<double>(out)](Shift& shift) {
-    call.work(Monomials(call.regions.triangles, origin, degree, {rtol, atol}, out), shift);
+  Product given = call.product(g);
+  call.run([&, out = call.output<ScalarBall>(out)](Shift& shift) {
+    Integrand integrand(given, call.regions.triangles, shift.pulse);
+    call.work(BallSum(integrand, out), shift);
   });
 }
 
@@ -55,10 +49,8 @@ const Part integrals_part([](nb::module_& module) {
         return SingleCase().integrate(f, triangle, g, between);
       },
       any, any, any, any);
-  module.def("values", values, any, any, any, any, any, any, any, any, any);
+  module.def("values", values, any, any, any, any, any, any, any, any, any, any);
   module.def("ball_sums", ball_sums);
-  module.def("exact_sums", exact_sums);
-  module.def("moments", moments);
   module.def("element_matrices", element_matrices);
 });
 

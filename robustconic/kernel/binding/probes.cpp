@@ -19,6 +19,7 @@ Ball ball_operation(const std::string& name, const Ball& a, const Ball& b, const
   if (name == "divide") return a / b;
   if (name == "root") return root(a);
   if (name == "half") return half(a);
+  if (name == "normalise") return normalised(a);
   if (name == "scale") return scaled(a, b.hi);
   if (name == "round") {  // the float, and whether it is proven
     Lanes value;

@@ -63,11 +63,11 @@ class Cut {
   }
 
   // A walk depends only on the signs that it asks for, so it serves every lane in which those are the same.
-  void cover(LaneSet lanes, bool linear) {
+  void cover(LaneSet lanes, int straight) {
     while (lanes) {
       int first = __builtin_ctz(lanes);
       asked_ = 0;
-      walk(first).cover(linear);
+      walk(first).cover(straight);
       LaneSet alike = lanes;
       for_lanes(asked_, [&](int q) {
         double found = sign_[q][first];
@@ -162,6 +162,16 @@ class Cut {
     return result;
   }
 
+  // The same with just its middle and u, for arcs that are straight.
+  Segment chord(const Chord* chord, LaneSet lanes) {
+    Segment result{};
+    place_chord(chord, lanes, result);
+    return result;
+  }
+
+  // An odd quantity of σf, after locate().
+  Ball convex(int q) { return value(q).times_sign(sigma_); }
+
  private:
   void compute(int q) {
     value_[q] = quantity(b_, q);
@@ -172,12 +182,6 @@ class Cut {
   const Ball& value(int q) {
     if (!(known_ >> q & 1)) compute(q);
     return value_[q];
-  }
-
-  // An odd quantity of σf.
-  Ball convex(int q) {
-    const Ball& a = value(q);
-    return {a.hi * sigma_, a.lo * sigma_, a.radius};
   }
 
   void redo(int q, int lane) {

@@ -35,6 +35,12 @@ RC_INLINE Estimate estimate_discriminant(Lanes p, Lanes m, Lanes q, Lanes error)
   return {m * m - p * q, (carried + (m * m + absolute(p * q)) * 0x1p-52) * kInflate + kFilterUnderflow};
 }
 
+// A polar form in plain floats, each of whose numbers is within `error`.
+struct RoughPolar {
+  Polar<Lanes> b;
+  Lanes error;
+};
+
 // A single factor of degree at most 2 in plain floats.
 class RoughConic {
  public:
@@ -68,6 +74,15 @@ class RoughConic {
     return overflow_guard(terms) + terms * kPolarBound + kFilterUnderflow;
   }
 
+  // On the triangles, after load().
+  template <class Where>
+  RC_INLINE RoughPolar polar(const Operand& f, const Operand& triangles, const Where& where) const {
+    if (f.nodal()) return {nodal_polar(c, f.degree), nodal_error()};
+    Point<Lanes> vertex[3];
+    read_points<3>(triangles, where, vertex);
+    return {Conic<Lanes>(c).on(vertex), error<3>(vertex)};
+  }
+
   // Four times the determinant of the quadratic part.
   RC_INLINE Estimate minor() const {
     return {4.0 * c[3] * c[5] - c[4] * c[4],
@@ -89,12 +104,6 @@ class RoughConic {
   static RC_INLINE Lanes overflow_guard(Lanes size) { return size * 4.0 * 0.0; }
 
   bool is_set_ = false;
-};
-
-// A polar form in plain floats, each of whose numbers is within `error`.
-struct RoughPolar {
-  Polar<Lanes> b;
-  Lanes error;
 };
 
 // A bound of the region, which may be infinite. Only a rational one has an error of its own.
@@ -132,10 +141,7 @@ class RegionFilter {
   RC_INLINE RoughPolar polar(const Where& group) {
     const Operand& f = regions_.f.factors[0];
     conic_.load(f, group);
-    if (f.nodal) return {nodal_polar(conic_.c, f.degree), conic_.nodal_error()};
-    Point<Lanes> vertex[3];
-    read_points<3>(regions_.triangles, group, vertex);
-    return {Conic<Lanes>(conic_.c).on(vertex), conic_.error<3>(vertex)};
+    return conic_.polar(f, regions_.triangles, group);
   }
 
   template <class Where>

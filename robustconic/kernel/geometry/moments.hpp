@@ -67,6 +67,20 @@ class Moments {
     return sum();
   }
 
+  // The same where a set of area `blur`, within ±reach of the origin, may have been miscounted.
+  const Ball* finish_within(Lanes blur, const Point<Lanes>& reach) {
+    finish();
+    for (int i = 0; i <= degree_; ++i) {
+      Lanes error = blur;
+      for (int j = 0; i + j <= degree_; ++j) {
+        sum()[place(i, j)] = sum()[place(i, j)].widened(error);
+        error = error * reach.y * kInflate + kUnderflow;
+      }
+      blur = blur * reach.x * kInflate + kUnderflow;
+    }
+    return sum();
+  }
+
  private:
   // Each halving takes 1 + k to about twice its root, and then divides k by about four.
   static constexpr int kMostHalvings = 12;

@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <vector>
 
-#include "numbers/series.hpp"
+#include "geometry/forms.hpp"
 
 namespace rc {
 
@@ -38,13 +38,14 @@ struct Operand {
     std::ptrdiff_t stride;
   };
 
-  int width = 0;  // numbers in a row
+  int width = 0;  // numbers that a row stands for
   int degree = 0;
-  bool nodal = false;
+  Form form = Form::kCoefficients;
 
   const char* data = nullptr;
   std::vector<Axis> axes;  // the batch's axes, last first, merged where possible; none if all cells share one row
   std::ptrdiff_t column_stride = 0, vertex_stride = 0;
+  const Cell* index = nullptr;  // if given, the row of each cell
 
   std::vector<Wide> numerators;  // empty for floats
   Wide denominator = Wide::exact(1);
@@ -52,9 +53,11 @@ struct Operand {
 
   bool rational() const { return !numerators.empty(); }
   bool shared() const { return axes.empty(); }
+  bool nodal() const { return form == Form::kNodal || form == Form::kTiles; }
 
   const char* row(Cell cell) const {
     const char* start = data;
+    if (index) cell = index[cell];
     for (std::size_t i = 0; i < axes.size(); ++i) {
       if (i + 1 == axes.size()) return start + cell * axes[i].stride;
       start += cell % axes[i].length * axes[i].stride;
@@ -71,7 +74,7 @@ class Rows {
   using Float = Lanes;
 
   RC_INLINE Rows(const Operand& operand, const Where& where) : shared_(operand.axes.empty()) {
-    bool plain = operand.axes.size() <= 1;
+    bool plain = operand.axes.size() <= 1 && !operand.index;
     std::ptrdiff_t stride = shared_ ? 0 : operand.axes[0].stride;
 #pragma GCC unroll 8
     for (int lane = 0; lane < kLanes; ++lane) {
@@ -123,34 +126,56 @@ RC_INLINE void read_points(const Operand& operand, const Where& where, Point<Flo
   for (int k = 0; k < count; ++k) out[k] = rows.point(k * operand.vertex_stride, operand.column_stride);
 }
 
+// A shape's coefficients times a positive denominator, which is returned.
+template <class Num, class Where>
+RC_OUTLINE Num read_shape(const Operand& shape, const Where& where, Num* out) {
+  Rows<Where> rows(shape, where);
+  FloatOf<Where> parameters[6] = {};
+  for (int k = 0; k < parameters_of(shape.form); ++k) parameters[k] = rows.at(k * shape.column_stride);
+  return expand_shape(shape.form, parameters, out);
+}
+
 // The row's numbers, each in a ball.
-RC_INLINE void read(const Operand& operand, const Group& group, Ball* out) {
+inline void read(const Operand& operand, const Group& group, Ball* out) {
   if (operand.rational()) {
     for (int k = 0; k < operand.width; ++k) out[k] = broadcast(operand.quotients[k]);
-    return;
+  } else if (is_shape(operand.form)) {
+    Ball denominator = read_shape(operand, group, out);
+    if (operand.form != Form::kEllipse) return;
+    Ball inverse = Ball::constant(1) / denominator;
+    for (int k = 0; k < operand.width; ++k) out[k] = out[k] * inverse;
+  } else {
+    Rows<Group> rows(operand, group);
+    for (int k = 0; k < operand.width; ++k) out[k] = Ball::exact(rows.at(k * operand.column_stride));
   }
-  Rows<Group> rows(operand, group);
-  for (int k = 0; k < operand.width; ++k) out[k] = Ball::exact(rows.at(k * operand.column_stride));
 }
 
-// The row's numbers times the operand's denominator.
+// The row's numbers times the operand's denominator, which for an ellipse differs from cell to cell.
 inline void read(const Operand& operand, Cell cell, Wide* out) {
-  for (int k = 0; k < operand.width; ++k) {
-    out[k] = operand.rational() ? operand.numerators[k]
-                                : Wide::exact(Rows<Cell>(operand, cell).at(k * operand.column_stride));
+  if (operand.rational()) {
+    std::copy_n(operand.numerators.data(), operand.width, out);
+  } else if (is_shape(operand.form)) {
+    read_shape(operand, cell, out);
+  } else {
+    Rows<Cell> row(operand, cell);
+    for (int k = 0; k < operand.width; ++k) out[k] = Wide::exact(row.at(k * operand.column_stride));
   }
 }
 
-// The row's numbers as floats, with sizes such that each is within 2^-53·size of the truth and at most size.
+RC_OUTLINE inline void read_through_balls(const Operand& operand, const Group& group, Lanes* out, Lanes* size) {
+  Ball number[6];
+  read(operand, group, number);
+  for (int k = 0; k < operand.width; ++k) {
+    out[k] = number[k].middle();
+    size[k] = absolute(out[k]) + number[k].radius * 0x1p53;
+  }
+}
+
+// At most six numbers as floats, with sizes such that each is within 2^-53·size of the truth and at most size.
 template <class Where>
 void read(const Operand& operand, const Where& group, Lanes* out, Lanes* size) {
-  if (operand.rational()) {
-    for (int k = 0; k < operand.width; ++k) {
-      const ScalarBall& quotient = operand.quotients[k];
-      out[k] = splat<Lanes>(quotient.middle());
-      size[k] = splat<Lanes>(absolute(quotient.middle()) + quotient.radius * 0x1p53);
-    }
-    return;
+  if (operand.rational() || is_shape(operand.form)) {
+    return read_through_balls(operand, Group(kLanes, [&](Cell lane) { return group[int(lane)]; }), out, size);
   }
   Rows<Where> rows(operand, group);
   for (int k = 0; k < operand.width; ++k) {
@@ -166,13 +191,26 @@ struct Product {
   Wide denominator = Wide::exact(1);
 
   // Whether it is a single row of coefficients in x and y.
-  bool plain() const { return factors.size() == 1 && !factors[0].nodal; }
+  bool plain() const { return factors.size() == 1 && !factors[0].nodal(); }
+  // Whether it is concave, with straight level curves.
+  bool is_strip() const { return factors.size() == 1 && factors[0].form == Form::kStrip; }
+
+  Wide denominator_in(Cell cell) const {
+    Wide result = denominator;
+    for (const Operand& factor : factors) {
+      if (factor.form != Form::kEllipse || factor.rational()) continue;
+      Wide unused[6];
+      result = result * read_shape(factor, cell, unused);
+    }
+    return result;
+  }
 };
 
 // The part of each triangle where lower ≤ f ≤ upper.
 struct Regions {
   Product f;
   Operand triangles, lower, upper;
+  bool is_open = false;  // the inequalities are strict, which matters only where f is constant
 };
 
 }  // namespace rc

@@ -95,6 +95,15 @@ class Conic {
   Num one_, x_, y_, xx_, xy_, yy_;
 };
 
+// The polar form on another triangle, whose corners are given in this one's (s, t).
+template <class Num, class Float>
+RC_OUTLINE Polar<Num> restricted(const Polar<Num>& b, const Point<Float>* corner) {
+  Num s = b[kMiddle] - b[kValue], t = b[kMiddle + 2] - b[kValue];
+  Num ss = quantity(b, kCurvature), tt = quantity(b, kCurvature + 2);
+  Num c[6] = {b[kValue], s + s, t + t, ss, ss + tt - quantity(b, kCurvature + 1), tt};
+  return Conic<Num>(c).on(corner);
+}
+
 // From Lagrange values of degree 1 or 2.
 template <class Num>
 RC_INLINE Polar<Num> nodal_polar(const Num* value, int degree) {
@@ -119,7 +128,7 @@ class PolarReader {
       return Conic<Num>(c).on_reference();
     }
     read(f_.factors[0], where, c);
-    if (f_.factors[0].nodal) return nodal_polar(c, f_.degree);
+    if (f_.factors[0].nodal()) return nodal_polar(c, f_.degree);
     Point<FloatOf<Where>> vertex[3];
     read_points<3>(triangles_, where, vertex);
     return Conic<Num>(c).on(vertex);

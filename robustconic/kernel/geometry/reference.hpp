@@ -39,7 +39,7 @@ class ReferencePolynomial {
     for (const Operand& operand : product_.factors) {
       bool first = &operand == product_.factors.data();
       read(operand, where, given);
-      if (operand.nodal) {
+      if (operand.nodal()) {
         for (int k = 0; turn && k < operand.width; k += 3) std::rotate(given + k, given + k + turn, given + k + 3);
         interpolate(given, operand.degree, first ? result : factor);
       } else {

@@ -39,16 +39,32 @@ inline Polar<Wide> exact_level(const Polar<Wide>& b, const Product& f, const Ope
   Wide level;
   read(bound, cell, &level);
   if (level.is_zero()) return b;
-  Wide offset = -(level * f.denominator);
+  Wide offset = -(level * f.denominator_in(cell));
   Polar<Wide> result;
   for (int q = 0; q < kCurvature; ++q) result[q] = mul_add(b[q], bound.denominator, offset);
   return result;
 }
 
-class Survey {
+// A part of the triangle in each lane.
+class Section {
+ public:
+  LaneSet cut = 0;  // the lanes in which it may be neither empty nor whole
+
+  // Prepares for the other two.
+  virtual void divide(Effort effort) = 0;
+  // The vertex that the part lies nearest to. About it, the coordinates that are small on the part keep their digits.
+  virtual int nearest_vertex(int lane) const = 0;
+  // The moments in the frame, with area measured as on the reference triangle.
+  virtual const Ball* integrate(const Frame& frame, Moments& moments) = 0;
+
+ protected:
+  ~Section() = default;
+};
+
+// The part where lower ≤ f ≤ upper.
+class Survey final : public Section {
  public:
   Coverage coverage[kLanes];
-  LaneSet cut = 0;  // the lanes with Coverage::kPart
 
   explicit Survey(const Regions& regions)
       : regions_(regions), balls_(regions.f, regions.triangles), exact_(regions.f, regions.triangles) {}
@@ -61,8 +77,12 @@ class Survey {
     for (int level = 0; level < 2; ++level) {
       std::fill_n(above[level], kLanes, Coverage::kAll);
       LaneSet finite = start(level, group, effort, bound[level]);
-      cut_[level].cover(finite, regions_.f.degree < 2);
-      for_lanes(finite, [&](int lane) { above[level][lane] = cut_[level].outline[lane].coverage; });
+      int concave = level ? -1 : 1;
+      cut_[level].cover(finite, regions_.f.degree < 2 ? 1 : regions_.f.is_strip() ? concave : 0);
+      for_lanes(finite, [&](int lane) {
+        const Outline& outline = cut_[level].outline[lane];
+        above[level][lane] = regions_.is_open && outline.vanishes ? Coverage::kNone : outline.coverage;
+      });
     }
     cut = level_cut_[0] = level_cut_[1] = 0;
     for_lanes(group.used, [&](int lane) {
@@ -93,7 +113,7 @@ class Survey {
 
   // Divides the regions that are cut into pieces. A band cut at both ends is {f ≥ lower} less {f ≥ upper}, or
   // {f ≤ upper} less {f ≤ lower}, whichever takes less away.
-  void divide(Effort effort) {
+  void divide(Effort effort) override {
     for (int level = 0; level < 2; ++level) {
       if (!level_cut_[level]) continue;
       cut_[level].locate(level_cut_[level], effort == Effort::kExactIntegrand);
@@ -109,9 +129,7 @@ class Survey {
     }
   }
 
-  // The vertex that the region lies nearest to. About it, the coordinates that are small on the region keep their
-  // digits.
-  int nearest_vertex(int lane) const {
+  int nearest_vertex(int lane) const override {
     double weight[3] = {};
     int level = is_cut_by(0, lane) && pieces_[0][lane].triangle_sign > 0 ? 0 : 1;
     const Pieces& pieces = pieces_[level][lane];
@@ -123,8 +141,7 @@ class Survey {
     return int(std::max_element(weight, weight + 3) - weight);
   }
 
-  // The regions' moments in the frame, with area measured as on the reference triangle.
-  const Ball* integrate(const Frame& frame, Moments& moments) {
+  const Ball* integrate(const Frame& frame, Moments& moments) override {
     moments.clear();
     for (int level = 0; level < 2; ++level) {
       for (int slot = 0; add_triangles(level, slot, frame, moments);) ++slot;

@@ -27,6 +27,7 @@ struct Outline {
   int sigma = 1;
   bool straight = false;  // the arcs are their own chords
   bool ellipse = false;   // a whole ellipse lies inside
+  bool vanishes = false;  // f is zero throughout
   int count = 0;
   Stretch stretch[6];
 };
@@ -37,17 +38,19 @@ class Walk {
  public:
   Walk(Signs signs, Outline& outline) : signs_(signs), outline_(outline) {}
 
-  // Finds the coverage, and for a triangle that is cut the stretches. `linear` vouches that f has degree 1 at most.
-  void cover(bool linear) {
+  // Finds the coverage, and for a triangle that is cut the stretches. A `straight` of ±1 vouches that the curve is
+  // one line or two parallel ones, and that straight·f is concave.
+  void cover(int straight) {
     bool never_negative = true, never_positive = true;
     for (int q = 0; q < kCurvature; ++q) {
       int sign = signs_(q);
       never_negative &= sign == 0 || sign == 1, never_positive &= sign <= 0;
     }
+    outline_.vanishes = never_negative && never_positive;
     if (never_negative || never_positive) {
       outline_.coverage = never_negative ? Coverage::kAll : Coverage::kNone;
     } else {
-      trace(linear, 1);
+      trace(straight != 0, straight ? straight : 1);
     }
   }
 

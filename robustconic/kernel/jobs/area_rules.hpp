@@ -9,7 +9,7 @@
 
 namespace rc {
 
-class AreaRules {
+class AreaRules final : public Target {
  public:
   AreaRules(const Regions& regions, const GaussTable& gauss, int degree, bool compact, Sheet& sheet, Pulse& pulse)
       : regions_(regions),
@@ -25,7 +25,7 @@ class AreaRules {
     slicer_.fill(Levels<ScalarBall>{}, 0, 0.5, 2, whole_);
   }
 
-  LaneSet whole(const Group& group, const Ball& area) {
+  LaneSet whole(const Group& group, const Ball& area) override {
     LaneSet lanes = group.used & has_plain_area(area);
     for_lanes(lanes, [&](int lane) {
       if (!write_nodes(sheet_, regions_.triangles, group.cell[lane], whole_, area.middle()[lane]))
@@ -34,9 +34,7 @@ class AreaRules {
     return lanes;
   }
 
-  bool whole_exactly(Cell) { return false; }
-
-  LaneSet cut(Survey& survey, const Group& group, const Ball& area, Effort effort) {
+  LaneSet cut(Survey& survey, const Group& group, const Ball& area, Effort effort) override {
     survey.divide(effort);
     int turn[kLanes] = {};
     for_lanes(survey.cut, [&](int lane) { turn[lane] = survey.nearest_vertex(lane); });
@@ -65,8 +63,6 @@ class AreaRules {
     });
     return settled;
   }
-
-  void end(const Block&) {}
 
  private:
   static LaneSet has_plain_area(const Ball& area) {

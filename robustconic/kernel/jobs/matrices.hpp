@@ -25,7 +25,7 @@ struct ElementForm {
   int output_count;
 };
 
-class ElementMatrices {
+class ElementMatrices final : public Target {
  public:
   ElementMatrices(const ElementForm& form, const Operand& triangles, double* values)
       : form_(form),
@@ -41,22 +41,18 @@ class ElementMatrices {
     }
   }
 
-  LaneSet whole(const Group& group, const Ball& area) {
+  LaneSet whole(const Group& group, const Ball& area) override {
     int turn[kLanes] = {};
     return store(group, group.used, turn, whole_parts_, area);
   }
 
-  bool whole_exactly(Cell) { return false; }
-
-  LaneSet cut(Survey& survey, const Group& group, const Ball& area, Effort effort) {
+  LaneSet cut(Survey& survey, const Group& group, const Ball& area, Effort effort) override {
     survey.divide(effort);
     int turn[kLanes] = {};
     for_lanes(survey.cut, [&](int lane) { turn[lane] = survey.nearest_vertex(lane); });
     combine(survey.integrate(reference_frame(turn), moments_), cut_parts_);
     return store(group, survey.cut, turn, cut_parts_, area);
   }
-
-  void end(const Block&) {}
 
  private:
   struct Part {

@@ -1,10 +1,4 @@
 // The one place where a cell moves from floats to balls to exact set-up, and at last is handed over.
-//
-// A Target says what is wanted of each region, and writes it to zeroed output. It has
-//   LaneSet whole(group, area)                 for triangles wholly in their regions: returns the lanes that it settled
-//   bool whole_exactly(cell)                   for those that are left
-//   LaneSet cut(survey, group, area, effort)   for the lanes survey.cut, at each effort in turn
-//   void end(block)
 #pragma once
 
 #include "geometry/filter.hpp"
@@ -54,47 +48,77 @@ struct Area {
   }
 };
 
-template <class Target>
+// What is wanted of each region. It writes to zeroed output, and is given twice the triangles' areas.
+class Target {
+ public:
+  // For triangles wholly in their regions. Returns the lanes that it settled.
+  virtual LaneSet whole(const Group& group, const Ball& area) = 0;
+  // For those that are left.
+  virtual bool whole_exactly(Cell) { return false; }
+  // For the lanes survey.cut, at each effort in turn.
+  virtual LaneSet cut(Survey& survey, const Group& group, const Ball& area, Effort effort) = 0;
+  virtual void end(const Block&) {}
+
+ protected:
+  ~Target() = default;
+};
+
 class Pipeline {
  public:
   // `status` starts as zeros.
   Pipeline(const Regions& regions, Target& target, std::uint8_t* status)
       : regions_(regions), target_(target), status_(status), survey_(regions) {}
 
-  void work(Shift& shift) {
+  RC_OUTLINE void work(Shift& shift) {
     for (Block block; shift.take(block); target_.end(block)) {
       sort(block);
-      for (Effort effort : {Effort::kBalls, Effort::kExactSetUp, Effort::kExactIntegrand}) {
-        for_groups(near_, [&](const Group& group) {
-          shift.pulse.check();
-          try_near(group, effort);
-        });
-        near_.swap(again_);
-        again_.clear();
-      }
-      near_.clear();
-      for_groups(whole_, [&](const Group& group) { try_whole(group, shift.pulse); });
-      whole_.clear();
+      finish(Effort::kBalls, shift.pulse);
     }
+  }
+
+  RC_OUTLINE void take(const std::vector<Cell>& cells, Effort first, Pulse& pulse) {
+    sort(cells);
+    finish(first, pulse);
+  }
+
+  // For cells that are known to lie wholly in their regions.
+  RC_OUTLINE void take_whole(const std::vector<Cell>& cells, Pulse& pulse) {
+    for_groups(cells, [&](const Group& group) { try_whole(group, pulse); });
   }
 
  private:
   // Cells whose vertices have the same signs are put together, since their lanes then need the same steps.
-  void sort(const Block& block) {
+  template <class Cells>
+  void sort(const Cells& cells) {
     RegionFilter filter(regions_);
-    for_groups(block, [&](const auto& group) {
+    for_groups(cells, [&](const auto& group) {
       RegionFilter::Verdict verdict = filter(group);
       for_lanes(group.used & verdict.inside, [&](int lane) { whole_.push_back(group[lane]); });
       for_lanes(group.used & ~(verdict.inside | verdict.outside), [&](int lane) {
         int signs =
             holds(verdict.above[0], lane) + 2 * holds(verdict.above[1], lane) + 4 * holds(verdict.above[2], lane);
-        (block.end - block.begin > kLanes ? by_signs_[signs] : near_).push_back(group[lane]);
+        (cells.size() > kLanes ? by_signs_[signs] : near_).push_back(group[lane]);
       });
     });
     for (int signs : {0, 1, 2, 4, 3, 5, 6, 7}) {
       near_.insert(near_.end(), by_signs_[signs].begin(), by_signs_[signs].end());
       by_signs_[signs].clear();
     }
+  }
+
+  RC_OUTLINE void finish(Effort first, Pulse& pulse) {
+    for (Effort effort : {Effort::kBalls, Effort::kExactSetUp, Effort::kExactIntegrand}) {
+      if (effort < first) continue;
+      for_groups(near_, [&](const Group& group) {
+        pulse.check();
+        try_near(group, effort);
+      });
+      near_.swap(again_);
+      again_.clear();
+    }
+    near_.clear();
+    take_whole(whole_, pulse);
+    whole_.clear();
   }
 
   void try_near(const Group& group, Effort effort) {

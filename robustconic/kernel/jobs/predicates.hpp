@@ -39,7 +39,7 @@ RC_OUTLINE __attribute__((flatten)) bool filter_runs(const Questions& questions,
   Mask undecided{};
   RoughCases rough;
   const Operand* f = questions.f.factors.data();
-  if (Predicate::kConic && f->nodal) rough.nodal_degree = f->degree;
+  if (Predicate::kConic && f->nodal()) rough.nodal_degree = f->degree;
   for (Cell done = 0; done < count; done += kLanes) {
     Run run{begin + done};
     if constexpr (Predicate::kConic) rough.f.load(*f, run);

@@ -61,6 +61,8 @@ class Pulse {
 
 struct Block {
   Cell index, begin, end;
+
+  Cell size() const { return end - begin; }
 };
 
 // The blocks that one thread takes.

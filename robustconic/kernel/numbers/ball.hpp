@@ -47,6 +47,7 @@ struct BallOf {
   RC_INLINE T lower_size() const { return absolute(middle()) * (2 - kInflate) - radius * kInflate; }
   RC_INLINE BallOf widened(T error) const { return {hi, lo, (radius + error) * kInflate}; }
   RC_INLINE BallOf operator-() const { return {-hi, -lo, radius}; }
+  RC_INLINE BallOf times_sign(T sign) const { return {hi * sign, lo * sign, radius}; }
 
   // ±1 or kUnknown.
   RC_INLINE T sign() const {
@@ -132,6 +133,13 @@ RC_INLINE BallOf<T> scaled(const BallOf<T>& a, T power) {
 template <class T>
 RC_INLINE BallOf<T> half(const BallOf<T>& a) {
   return {a.hi * 0.5, a.lo * 0.5, mul_add(a.radius, splat<T>(0.5 * kInflate), splat<T>(kUnderflow))};
+}
+
+// The same number with a low word under an ulp, so that a long sum's roundings do not grow.
+template <class T>
+RC_INLINE BallOf<T> normalised(const BallOf<T>& a) {
+  auto [hi, lo] = two_sum(a.hi, a.lo);
+  return BallOf<T>::charged(hi, lo, a.radius);
 }
 
 template <class T>

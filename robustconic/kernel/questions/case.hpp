@@ -80,7 +80,7 @@ RC_OUTLINE int filter_one(const Case& given) {
     if (given.f->factors.size() > 1) return kUndecided;
     const Operand& f = given.f->factors[0];
     rough.f.load(f, given.group());
-    rough.nodal_degree = f.nodal ? f.degree : 0;
+    rough.nodal_degree = f.nodal() ? f.degree : 0;
   }
 #pragma GCC unroll 4
   for (int k = 0; k < Predicate::kAllPoints; ++k) rough.point[k] = in_all_lanes(given.point[k]);

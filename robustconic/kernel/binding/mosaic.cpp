@@ -1,0 +1,63 @@
+// Integrals and moments over any region and cells for Python.
+#include "jobs/mosaic.hpp"
+
+#include <nanobind/stl/string.h>
+
+#include "binding/scene.hpp"
+
+namespace rc {
+namespace {
+
+// `what` names the output of a Delivery. `measure` and `degree` are as for make_measure.
+void mosaic(handle shape, int workers, handle scene, handle status, handle measure, int degree, double rtol,
+            double atol, const std::string& what, handle out) {
+  SceneCall call(shape, workers, scene);
+  call.scene.sketch();
+  Product given = call.product(measure);
+  Delivery delivery{call.output<std::uint8_t>(status), {rtol, atol}};
+  if (what == "values") delivery.values = call.output<double>(out);
+  if (what == "balls") delivery.balls = call.output<ScalarBall>(out);
+  if (what == "words") delivery.words = call.output<double>(out);
+  if (what == "shares_area") delivery.shares_area = call.output<bool>(out);
+  call.run([&](Shift& shift) {
+    Tiles tiles;
+    Product own = given;
+    tiles.bind(own);
+    auto wanted = make_measure(own, degree, tiles.triangles, shift.pulse);
+    std::make_unique<Mosaic>(call.scene, tiles, *wanted, delivery, shift.pulse)->work(shift);
+  });
+}
+
+// Rounds the sum of the balls from each of `starts` up to the next, and writes NaN where that is not settled.
+void round_sums(handle balls, handle starts, handle out) {
+  Call call(nb::tuple(), 1);
+  const ScalarBall* ball = call.table<ScalarBall>(balls).first;
+  auto [start, count] = call.table<std::int64_t>(starts);
+  double* value = call.output<double>(out);
+  for (int group = 0; group + 1 < count; ++group) {
+    ScalarBall sum{};
+    for (Cell k = start[group]; k < start[group + 1]; ++k) {
+      if (ball[k].radius != 0) sum = normalised(sum + ball[k]);
+    }
+    if (sum.radius != 0 && !settle(sum, {}, value[group])) value[group] = kNaN;
+  }
+}
+
+// The sum of each block of balls.
+void sum_balls(handle balls, handle out) {
+  Call call(nb::tuple(), 1);
+  auto [ball, count] = call.table<ScalarBall>(balls);
+  ScalarBall* sum = call.output<ScalarBall>(out);
+  for (int k = 0; k < count; ++k) {
+    if (ball[k].radius != 0) sum[k / kBlock] = normalised(sum[k / kBlock] + ball[k]);
+  }
+}
+
+const Part mosaic_part([](nb::module_& module) {
+  module.def("mosaic", mosaic);
+  module.def("round_sums", round_sums);
+  module.def("sum_balls", sum_balls);
+});
+
+}  // namespace
+}  // namespace rc

@@ -1,0 +1,91 @@
+// Cells of every kind as the triangles that tile them, as in cells/tiles.py.
+#pragma once
+
+#include <array>
+#include <memory>
+
+#include "geometry/operand.hpp"
+
+namespace rc {
+
+using Triangle = std::array<Point<double>, 3>;
+
+struct Cells {
+  enum Kind { kTriangles, kGrid, kTiling } kind = kTriangles;
+  Operand triangles;                      // one for each case
+  const std::int64_t* numbers = nullptr;  // for the other kinds, each case's cell
+
+  const double *x = nullptr, *y = nullptr;  // a grid's edges
+  Cell columns = 0, rows = 0;
+
+  const Point<double>* points = nullptr;  // a tiling
+  const std::int64_t *corners = nullptr, *starts = nullptr;
+
+  // Visits each triangle of a case with its number among those of all cells.
+  template <class Function>
+  RC_INLINE void for_tiles(Cell index, Function visit) const {
+    Cell cell = numbers ? numbers[index] : index;
+    Cell first = kind == kTiling ? starts[cell] : kind == kGrid ? 2 * cell : cell;
+    Cell end = kind == kTiling ? starts[cell + 1] : kind == kGrid ? first + 2 : first + 1;
+    Cell j = kind == kGrid ? cell / columns : 0, i = cell - j * columns;
+    for (Cell tile = first; tile < end; ++tile) {
+      Triangle triangle;
+      if (kind == kTriangles) {
+        read_points<3>(triangles, index, triangle.data());
+      } else if (kind == kTiling) {
+        for (int k = 0; k < 3; ++k) triangle[k] = points[corners[3 * tile + k]];
+      } else {
+        Cell upper = tile - first;
+        triangle = {{{x[i], y[j]}, {x[i + 1], y[j + upper]}, {x[i + 1 - upper], y[j + 1]}}};
+      }
+      visit(triangle, tile);
+    }
+  }
+};
+
+// A load of tiles that one thread works on. To the geometry each is a cell, which is called its slot here.
+class Tiles {
+ public:
+  static constexpr Cell kRoom = 2048;
+  Operand triangles;
+  Cell count = 0;
+
+  Tiles() : corners_(new Triangle[kRoom]), owners_(new Cell[kRoom]), numbers_(new Cell[kRoom]) {
+    triangles.data = reinterpret_cast<const char*>(corners_.get());
+    triangles.axes = {{kRoom, sizeof(Triangle)}};
+    triangles.width = 2;
+    triangles.column_stride = sizeof(double);
+    triangles.vertex_stride = sizeof(Point<double>);
+  }
+
+  RC_INLINE void add(const Triangle& triangle, Cell owner, Cell number) {
+    corners_[count] = triangle;
+    owners_[count] = owner;
+    numbers_[count++] = number;
+  }
+
+  const Triangle& operator[](Cell slot) const { return corners_[slot]; }
+  Cell owner(Cell slot) const { return owners_[slot]; }  // the case that it belongs to
+  Cell number(Cell slot) const { return numbers_[slot]; }
+
+  // For each slot, the row of an operand that belongs to it.
+  const Cell* rows_of(const Operand& operand) const {
+    return operand.form == Form::kTiles ? numbers_.get() : owners_.get();
+  }
+
+  // Makes a copy of the batch's operand give its rows by slot.
+  void bind(Operand& operand) const { operand.index = operand.shared() ? nullptr : rows_of(operand); }
+  void bind(Product& product) const {
+    for (Operand& factor : product.factors) bind(factor);
+  }
+
+ private:
+  std::unique_ptr<Triangle[]> corners_;
+  std::unique_ptr<Cell[]> owners_, numbers_;
+};
+
+RC_INLINE bool is_finite(const Triangle& t) {
+  return (t[0].x * 0 + t[0].y * 0) + (t[1].x * 0 + t[1].y * 0) + (t[2].x * 0 + t[2].y * 0) == 0;
+}
+
+}  // namespace rc
