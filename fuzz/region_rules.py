@@ -8,7 +8,6 @@ import math
 
 import numpy as np
 from gmpy2 import mpq
-from robustconic.families.region_case import region_of
 
 import robustconic as rc
 from fuzz import regions
@@ -16,6 +15,7 @@ from fuzz.examples import require
 from fuzz.rules import LEAST, PROMISE, ROUNDING, on_each_instruction_set
 from robustconic.families.algebra import derivative, substitute, value, width
 from robustconic.families.parts import exact
+from robustconic.families.region_case import region_of
 
 
 def draw(dice):

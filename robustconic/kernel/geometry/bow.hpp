@@ -6,6 +6,7 @@
 #pragma once
 
 #include "geometry/cut.hpp"
+#include "geometry/moments.hpp"
 
 namespace rc {
 
@@ -67,7 +68,26 @@ struct Bow {
     return result;
   }
 
-  // The same for a straight one.
+  // The lanes in which τ is far from proportional to length: most of an ellipse, or a sharp turn of a hyperbola.
+  LaneSet uneven() const { return lanes_where((k.middle() > 1) | (one_plus_k.middle() < 0.25)); }
+
+  // The parts before and after the apex.
+  RC_OUTLINE std::array<Bow, 2> halves() const {
+    HalfArc<Ball> arc(k, one_plus_k);
+    std::array<Bow, 2> result;
+    for (int side = 0; side < 2; ++side) {
+      Point<Ball> end = side ? u : Point<Ball>{-u.x, -u.y}, step = side ? end - v : v - end;
+      result[side] = {{middle.x + half(end.x + v.x), middle.y + half(end.y + v.y)},
+                      {half(step.x), half(step.y)},
+                      {dot(arc.v, {end.x, v.x}), dot(arc.v, {end.y, v.y})},
+                      arc.k,
+                      arc.one_plus_k,
+                      jacobian * arc.jacobian};
+    }
+    return result;
+  }
+
+  // The part of a straight one.
   RC_OUTLINE Bow straight_part(const Ball& a, const Ball& b) const {
     Ball centre = half(a + b), reach = half(b - a);
     return {{mul_add(u.x, centre, middle.x), mul_add(u.y, centre, middle.y)}, {u.x * reach, u.y * reach}};

@@ -96,7 +96,8 @@ class Path {
   unsigned unsure_near(const Event& event) const {
     unsigned curves = 0;
     for (const Event& other : events_) {
-      bool apart = absolute(other.at.hi - event.at.hi) > (other.reach + event.reach) * kInflate + 0x1p-50;
+      double distance = absolute((other.at.hi - event.at.hi) + (other.at.lo - event.at.lo));
+      bool apart = distance > (other.reach + event.reach) * kInflate + 0x1p-101;
       curves |= unsigned(!apart) << other.curve;
     }
     return curves;

@@ -251,7 +251,11 @@ class Overlay final : public Section {
   }
 
   // The arc has the convex side of curve i on its left.
-  void add_arc(int i, const Bow& bow, LaneSet lanes, LaneSet curved) {
+  void add_arc(int i, const Bow& bow, LaneSet lanes, LaneSet curved, int halvings = 3) {
+    if (halvings > 0 && bow.uneven()) {
+      for (const Bow& part : bow.halves()) add_arc(i, part, lanes, curved, halvings - 1);
+      return;
+    }
     std::array<Ball, 5> values[kCurves];
     for (int j = 0; j < count_; ++j) {
       if (j != i && (layers_[j].lanes & lanes)) values[j] = bow.values_of(layers_[j].convex);
