@@ -4,7 +4,7 @@ import itertools
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
@@ -43,6 +43,7 @@ class _Body:
 
     nodes: dict[int, tuple[float, ...]] = field(default_factory=dict)
     elements: dict[int, tuple[int, ...]] = field(default_factory=dict)
+    without_area: set[int] = field(default_factory=set)
     placement: list[list[float]] = field(default_factory=list)
 
 
@@ -136,6 +137,7 @@ def _add_nodes(body: _Body, card: _Card) -> None:
 def _add_elements(body: _Body, card: _Card) -> None:
     name = _squeezed(card.parameters.get("TYPE", "(none)"))
     if not (size := element_size(name)):
+        body.without_area.update(map(int, re.findall(r"(?m)^[ \t]*(\d+)", card.data)))
         return
     values, starts, _ = text.rows(card.data.replace(",", " ").encode(), int)
     # An element may go on in the next line, but always begins one.
@@ -150,15 +152,18 @@ def _generate_elements(body: _Body, card: _Card) -> None:
     """A line has a master element, and for each of three directions a count and the steps of nodes and elements."""
     for line in filter(str.strip, card.data.splitlines()):
         master, *given = map(int, [*_reals(line), *[0] * 9][:10])
-        if master not in body.elements:  # it has no area
-            continue
+        if master not in body.elements and master not in body.without_area:
+            raise ValueError(f"*{card.written} has the master element {master}, which no line before it defines")
         counts = [count or 1 for count in given[::3]]
         steps = [(given[1] or 1, given[2] or 1), given[4:6], given[7:9]]
         if min(counts) < 0 or math.prod(counts) > len(body.nodes):
             raise ValueError(f"*{card.written} makes more elements than there are nodes, in {text.shown(line)}")
         for place in np.ndindex(*counts[::-1]):
             node_step, step = np.dot(place[::-1], steps).tolist()
-            define(body.elements, "element", master + step, tuple(node + node_step for node in body.elements[master]))
+            if nodes := body.elements.get(master):
+                define(body.elements, "element", master + step, tuple(node + node_step for node in nodes))
+            else:
+                body.without_area.add(master + step)
 
 
 def _instance(card: _Card, parts: dict[str, _Body]) -> _Body:
@@ -170,7 +175,7 @@ def _instance(card: _Card, parts: dict[str, _Body]) -> _Body:
     if lengths[1:] not in ([], [7]) or max(lengths[:1], default=0) > 3:
         raise ValueError("*INSTANCE takes a line of three numbers to move it, and then one of seven to turn it")
     part = parts[name.upper()]
-    return replace(part, nodes=dict(part.nodes), elements=dict(part.elements), placement=placement)
+    return _Body(dict(part.nodes), dict(part.elements), set(part.without_area), placement)
 
 
 def _placed(body: _Body) -> Array:

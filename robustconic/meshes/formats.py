@@ -11,6 +11,7 @@ from xml.etree import ElementTree
 
 from robustconic.meshes import abaqus, faces, gmsh, kratos, nastran, su2, tables, text, through_meshio, vtk_files, wkt
 from robustconic.meshes.listing import Listing
+from robustconic.meshes.meshio_errors import MeshioError
 
 _GMSH = "convert it with `gmsh FILE -save -o mesh.msh`"
 _PARAVIEW = "open it in ParaView and save it as .vtu"
@@ -24,11 +25,11 @@ _OTHER_SUFFIXES = {
     for suffixes, name, remedy in (
         (".unv", "I-DEAS universal", _GMSH),
         (".cgns", "CGNS", _GMSH),
-        (".neu", "Gambit neutral", _GMSH),
+        (".neu", "Gambit neutral", _EXPORT),
         (".ply2", "PLY2", _GMSH),
         (".wrl .vrml", "VRML", _GMSH),
-        (".diff", "Diffpack", _GMSH),
-        (".p3d", "Plot3D", _GMSH),
+        (".diff", "Diffpack", _EXPORT),
+        (".p3d", "Plot3D", _PARAVIEW),
         (".geo", "Gmsh geometry", _MESH_IT),
         (".step .stp .iges .igs .brep", "CAD", _MESH_IT),
         (".poly", "Triangle outline", "mesh it with `triangle -p FILE`, and give the .ele file"),
@@ -54,6 +55,13 @@ _OTHER_CONTENTS = {
 }
 
 
+def _inp(content: bytes, path: Path) -> Listing:
+    """AVS, which begins with five counts, shares this suffix with Abaqus."""
+    if re.match(rb"(?:#.*\n)*[ \t]*\d+(?:[ \t]+\d+){4}[ \t\r]*\n", content):
+        return through_meshio.read(content, path)
+    return abaqus.read(content, path)
+
+
 def _msh(content: bytes, path: Path) -> Listing:
     """Three programs use this suffix."""
     if re.match(rb"\s*\(", content):
@@ -66,7 +74,7 @@ def _msh(content: bytes, path: Path) -> Listing:
 _READERS: dict[str, Callable[[bytes, Path], Listing]] = {
     ".msh": _msh,
     **dict.fromkeys((".msh1", ".msh2", ".msh22", ".msh4", ".msh40", ".msh41"), lambda content, _: gmsh.read(content)),
-    ".inp": abaqus.read,
+    ".inp": _inp,
     **dict.fromkeys((".bdf", ".nas", ".fem"), nastran.read),
     ".su2": lambda content, _: su2.read(content),
     **dict.fromkeys((".node", ".ele"), lambda _, path: tables.read_triangle(path)),
@@ -100,6 +108,8 @@ def read(path: Path) -> Listing:
             _refuse(name, remedy)
     try:
         return _READERS[suffix](content, path)
+    except MeshioError as error:
+        raise ValueError(f"{str(error).rstrip('.')}. If the file is sound, {_EXPORT}") from None
     except (IndexError, OverflowError, ElementTree.ParseError) as error:
         raise ValueError(f"it is damaged, or not in the format that its name suggests ({error})") from None
 

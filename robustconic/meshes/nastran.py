@@ -97,6 +97,8 @@ def _cards(bulk: str) -> Iterator[list[str]]:
         if not first or first[0] in "+*":
             if not card or (marker[1:] and first[1:] and marker[1:] != first[1:]):
                 raise ValueError(f"the line {text.shown(line)} does not continue the card before it")
+            if fields[0].rstrip("*") in _FLAT:
+                raise ValueError(f"the line {text.shown(line)} is indented, and so continues the card before it")
             card += fields
         else:
             if card:

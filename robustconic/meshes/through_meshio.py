@@ -35,7 +35,7 @@ FORMATS = {
     **dict.fromkeys((".dat", ".tec"), "tecplot"),
     **dict.fromkeys((".post", ".dato"), "permas"),
 }
-_SHARED_SUFFIXES = {".msh": "ansys", ".vtu": "vtu"}
+_SHARED_SUFFIXES = {".inp": "avsucd", ".msh": "ansys", ".vtu": "vtu"}
 
 # Readers that are handed a stream, because they wait for ever at the end of a truncated file, or stop early in a longer
 # one; and whether they take text.
@@ -50,6 +50,8 @@ _VTK_TYPES = {
 
 def read(content: bytes, path: Path) -> Listing:
     name = (FORMATS | _SHARED_SUFFIXES)[path.suffix.lower()]
+    if name == "ply":  # meshio knows only the other of its two usual names
+        content = re.sub(rb"(?m)^(property list \w+ \w+ vertex_)index\b", rb"\1indices", content, count=1)
     count = guards.CHECKS[name](content, path) if name in guards.CHECKS else None
     if name == "stl" and count is not None:  # meshio stumbles on blank lines and capitals
         content = re.sub(rb"\n\s*\n", b"\n", content.strip().lower())

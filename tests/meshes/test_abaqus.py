@@ -92,6 +92,11 @@ def test_generated_elements(tmp_path):
     assert cells(save(tmp_path, "a.inp", deck)) == [(1, i + 0.5, j + 0.5) for j in range(2) for i in range(3)]
 
 
+def test_generated_lines_have_no_area(tmp_path):
+    bars = "*Element, type=T2D2\n11, 1, 2\n*Elgen\n11, 2\n12, 2\n"
+    assert area(save(tmp_path, "a.inp", PLATE + bars)) == 2
+
+
 def test_includes_stand_for_their_text(tmp_path):
     save(tmp_path, "parts/more elements.inc", "*Include, input=last.txt")
     save(tmp_path, "parts/last.txt", "2, 1, 3, 4\r\n".encode("utf-16"))
@@ -145,7 +150,8 @@ def test_a_keyword_that_is_not_understood_is_refused_by_name(tmp_path, keyword):
         (assembly("", part=""), "part 'A PLATE', which the file does not define"),
         (assembly("0, 0, 0, 0, 0, 1, 90\n"), "three numbers to move it"),
         (assembly("0, 0, 0\n0, 0, 0, 1, 0, 0, 45\n"), "not flat"),
-        ("4 1 0 0 0\n1 0 0 0\n", "no Abaqus input file"),
+        ("*Elgen\n1, 2\n" + PLATE, "master element 1, which no line before it defines"),
+        ("1, 0, 0\n2, 1, 0\n", "no Abaqus input file"),
     ],
 )
 def test_what_would_be_misread_is_refused(tmp_path, deck, cause):

@@ -150,6 +150,12 @@ def test_binary_vtk_needs_no_last_newline(tmp_path, saved):
         ("a.msh", FREEFEM),
         ("a.mesh", MEDIT),
         ("a.mdpa", KRATOS),
+        ("a.inp", "# AVS\n4 1 0 0 0\n10 0 0 0\n20 1 0 0\n30 1 1 0\n40 0 1 0\n1 1 quad 10 20 30 40\n"),
+        (
+            "a.ply",
+            "ply\nformat ascii 1.0\nelement vertex 4\nproperty float x\nproperty float y\nproperty float z\n"
+            "element face 1\nproperty list uchar int vertex_index\nend_header\n0 0 0\n1 0 0\n1 1 0\n0 1 0\n4 0 1 2 3\n",
+        ),
         ("a.wkt", "SRID=4326;Polygon((0 0,1e0 0,1 1,.5 1,0 1,0 0))"),
         ("a.wkt", "MULTIPOLYGON M (((0 0 1, 1 0 2, 1 1 3, 0 0 1)), EMPTY)\nTRIANGLE Z ((0 0 0, 1 1 0, 0 1 0, 0 0 0))"),
         ("a.wkt", "GEOMETRYCOLLECTION (POINT (5 5), POLYGON ((0 0, 1 0, 1 1, 0 1, 0 0)), LINESTRING (0 0, 5 5, 0 5))"),
@@ -189,6 +195,7 @@ def test_everyday_forms_of_simple_formats(saved, name, content):
         ("a.wkt", "CURVEPOLYGON ((0 0, 4 0, 0 4, 0 0))", "'CURVEPOLYGON' is not understood"),
         ("a.mesh", "MFEM mesh v1.0\n", "the MFEM format is not read: write it as .vtk"),
         ("a.unv", "    -1\n", "the I-DEAS universal format is not read: convert it with `gmsh"),
+        ("a.dat", "VARIABLES=X,Y\nZONE I=1, J=1, F=POINT\n0 0\n", "If the file is sound, export it"),
         ("a.unknown", "hello\n", "those read are .avs .bdf"),
     ],
 )

@@ -62,6 +62,7 @@ def test_nothing_is_lost_before_the_bulk_data(tmp_path):
         (f"{GRIDS}{MIDDLES}CTRIA6,1,1,1,2,3,5\n", "all of its mid-side nodes, or none"),
         (f"{GRIDS}{MIDDLES}CQUAD8,1,1,1,2,3,4,5,6,+A\n+B,7,8\n", "does not continue"),
         (f"{GRIDS}CTRIA3,1,1,1,2,3\nENDDATA\nCTRIA3,2,1,1,3,4\n", "after ENDDATA"),
+        (f"{GRIDS}CTRIA3,1,1,1,2,3\n\tCTRIA3\t2\t1\t1\t3\t4\n", "is indented"),
     ],
 )
 def test_what_would_be_misread_is_refused(tmp_path, bulk, cause):

@@ -130,7 +130,9 @@ def test_the_pieces_and_blocks_of_a_collection_s_last_step(tmp_path, with_vtk):
     assert "two.vtu does not end in </VTKFile>" in refusal(tmp_path / "all.vtm")
 
 
-@pytest.mark.parametrize("ending", ["CELL_TYPES 16\n5\n5\n", "POINT_DATA 15\nFIELD Fiel"])
-def test_a_truncated_legacy_file_is_refused_even_if_vtk_crashes(tmp_path, with_vtk, ending):
+@pytest.mark.parametrize(
+    ("ending", "cause"), [("CELL_TYPES 16\n5\n5\n", "do not match"), ("POINT_DATA 15\nFIELD Fiel", "VTK")]
+)
+def test_a_truncated_legacy_file_is_refused_even_if_vtk_crashes(tmp_path, with_vtk, ending, cause):
     text = (SAMPLES / "v_ug.vtk").read_text()
-    assert "VTK" in refusal(save(tmp_path, "a.vtk", text[: text.index(ending[:13])] + ending))
+    assert cause in refusal(save(tmp_path, "a.vtk", text[: text.index(ending[:13])] + ending))
