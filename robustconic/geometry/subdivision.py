@@ -17,6 +17,7 @@ from robustconic.arguments import Problem, rational
 from robustconic.exact import surd
 from robustconic.exact.quantity import as_float
 from robustconic.kinds import BaseCase
+from robustconic.typing import ArrayLike, Number, PolynomialLike
 
 __all__ = ["Piece", "Surd", "subdivide"]
 
@@ -94,7 +95,7 @@ class Piece:
         )
 
 
-def subdivide(f: object, triangle: object, *, level: object = 0) -> list[Piece]:
+def subdivide(f: PolynomialLike, triangle: ArrayLike, *, level: Number = 0) -> list[Piece]:
     """Cut a triangle into the pieces that the exact engine integrates.
 
     For an ellipse, parabola or hyperbola these are at most eleven free triangles: the conic meets the border of each
