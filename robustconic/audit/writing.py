@@ -10,7 +10,7 @@ from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
-from robustconic._files import atomic_path
+from robustconic._files import atomic_path, json_fault
 
 # Keys have been added to this version, and none has changed its meaning.
 _VERSION = 1
@@ -109,6 +109,8 @@ def reading(path: str | os.PathLike[str], format_name: str) -> Iterator[dict[str
         if not document["families"]:
             raise ValueError("it has no family")
         yield document
+    except json.JSONDecodeError as error:
+        raise ValueError(f"cannot read {path} as an audit report: line {error.lineno}: {json_fault(error)}") from None
     except (AttributeError, KeyError, OverflowError, RecursionError, TypeError, ValueError) as error:
         cause = f"it has no field {error}" if isinstance(error, KeyError) else error
         raise ValueError(f"cannot read {path} as an audit report: {cause}") from None

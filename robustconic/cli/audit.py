@@ -9,7 +9,7 @@ from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Any
 
-from robustconic._files import check_destination
+from robustconic._files import check_destination, json_fault
 from robustconic.cli import subject
 from robustconic.cli.terminal import Progress, note
 
@@ -142,10 +142,7 @@ def _read_cases(path: str) -> list[object]:
                 raise json.JSONDecodeError("Expecting an object with a case's arguments", text, start.start())
             cases += found
     except json.JSONDecodeError as error:
-        is_comment = error.doc.startswith(("//", "/*", "#"), error.pos)
-        cause = (
-            'JSON has no comments: remove it, or keep the text under a key such as "note"' if is_comment else error.msg
-        )
+        cause = json_fault(error)
         raise ValueError(f"cannot read line {error.lineno} of {path}, at column {error.colno}: {cause}") from None
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1

@@ -21,6 +21,7 @@ _MOST_GRID_CELLS = 10**7  # along one axis
 _BALANCED = r"(?:[^,()\[\]]|\([^,()]*\))*"
 _BRACKETED = re.compile(rf"[(\[]({_BALANCED},{_BALANCED})[)\]]")
 _DECIMAL_POINT = "decimals take a point, as in 0.25"
+_VERTICES = "put a comma and no space within a vertex, and spaces between vertices, as in 0,0 2,0 0,2"
 
 
 def prepared(argv: Sequence[str]) -> list[str]:
@@ -33,7 +34,7 @@ def prepared(argv: Sequence[str]) -> list[str]:
         vertices = [vertex for word in given for vertex in _listed_vertices(word)]
         # F may follow the vertices, of which a polygon would take it for one more.
         if option == "--triangle" and len(vertices) < 3:
-            raise ValueError("--triangle needs three vertices, as in 0,0 2,0 0,2")
+            raise ValueError(f"--triangle needs three vertices: {_VERTICES}")
         has_f = len(vertices) > 3 and "," not in vertices[-1] and all("," in vertex for vertex in vertices[:-1])
         ordered = [vertices[-1], option, *vertices[:-1]] if has_f else [option, *vertices]
         words[start - 1 : start + len(given)] = ordered
@@ -112,10 +113,7 @@ def _vertex(word: str) -> tuple[Fraction, Fraction]:
             f"a vertex is written X,Y, not {text!r}: it has one comma, and {_DECIMAL_POINT}"
         )
     if not (comma and x.strip() and y.strip()):
-        raise argparse.ArgumentTypeError(
-            f"a vertex is written X,Y, not {text!r}: put a comma and no space within a vertex, and spaces between "
-            "vertices, as in 0,0 2,0 0,2"
-        )
+        raise argparse.ArgumentTypeError(f"a vertex is written X,Y, not {text!r}: {_VERTICES}")
     return _number(x), _number(y)
 
 

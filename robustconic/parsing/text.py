@@ -50,6 +50,10 @@ _HINTS = {
     **dict.fromkeys("&|~!", "write and, or and not"),
     "xor": "write (a and not b) or (b and not a)",
     **dict.fromkeys(("pi", "π", "e"), "numbers are taken exactly, so write out as many of its digits as you need"),
+    "\\": "this is plain text and no LaTeX, as in x^2 + y^2/4 <= 1",
+    "abs": "write -1 <= x <= 1 for abs(x) <= 1",
+    **dict.fromkeys(("np", "numpy", "math"), "text is not Python, so write out a number's digits"),
+    **dict.fromkeys(("sin", "cos", "tan", "exp", "log"), "write out its digits, or use quadrature for a function"),
     **dict.fromkeys(("sqrt", "√"), "numbers are taken exactly, so write out its digits, or square both sides"),
 }
 

@@ -104,6 +104,7 @@ def test_own_cases_are_read_however_they_were_saved(text, encoding, tmp_path):
         (b'\n{"f": "x\xb2"}', "line 2 of own.json is not UTF-8"),
         (b'{"f": 1}\n[1, 2]', "line 2 of own.json"),
         (b'{"f": 1, // a disc\n}', "JSON has no comments"),
+        (b'{"f": [1, 2,\n]}', "no comma after the last entry"),
         (b'# cases\n{"f": 1}', "JSON has no comments"),
         (json.dumps(QUARTER | {"G": "x"}).encode(), "write 'g'"),
         (json.dumps(QUARTER | {"betwen": [0, 1]}).encode(), "write 'between'"),
@@ -113,6 +114,12 @@ def test_a_bad_file_of_cases_is_refused_with_its_cause(data, message, tmp_path, 
     (tmp_path / "own.json").write_bytes(data)
     assert main(["audit", "six_digits:integrate", "--cases", "own.json"]) == 2
     assert message in capsys.readouterr().err
+
+
+def test_a_comment_in_a_baseline_is_named(tmp_path, capsys):
+    (tmp_path / "old.json").write_text("{\n// last week's\n}")
+    assert main(["audit", "six_digits:integrate", "--baseline", "old.json"]) == 2
+    assert "line 2: JSON has no comments" in capsys.readouterr().err
 
 
 def test_a_file_is_not_mistaken_for_a_loaded_module_of_its_name(tmp_path):

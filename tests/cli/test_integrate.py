@@ -117,7 +117,7 @@ def test_overflow_warns_in_one_line_and_keeps_json_valid():
         ([DISC, "--triangle", "0", "0", "2", "0", "0", "2"], "as in 0,0 2,0 0,2"),
         ([DISC, "--polygon", "0,", "0", "2,", "0", "0,", "2"], "as in 0,0 2,0 0,2"),
         ([DISC, *QUARTER, "--mesh", "a.msh"], "not allowed with"),
-        ([DISC, *QUARTER[:-1]], "three vertices, as in 0,0 2,0 0,2"),
+        ([DISC, *QUARTER[:-1]], "three vertices: put a comma"),
         ([DISC, *QUARTER, "-o", "a.csv"], "unrecognized arguments"),
         ([DISC, *QUARTER[:-1], "-1"], "a vertex is written X,Y, not '-1'"),
         ([DISC, *QUARTER[:-1], "0,1,2"], "a vertex is written X,Y"),
