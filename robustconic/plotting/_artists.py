@@ -1,6 +1,7 @@
-"""What the picture of an element and that of a mesh have in common."""
+"""What all the pictures have in common."""
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.patches import PathPatch
@@ -25,18 +26,29 @@ def set_view(ax: Axes, frame: Frame, points: Polyline) -> tuple[Polyline, Polyli
     return low, high
 
 
-def shade(ax: Axes, loops: list[Polyline]) -> None:
+def shade(ax: Axes, loops: list[Polyline], within: Path | None = None) -> None:
     """Fill where the loops wind. They form one path, so clockwise loops cut holes and no seams show."""
     if loops:
         path = Path.make_compound_path(*(Path(np.vstack([loop, loop[:1]]), closed=True) for loop in loops))
-        ax.add_artist(PathPatch(path, facecolor=REGION, linewidth=0, snap=False, label="region", zorder=1))
+        patch = PathPatch(path, facecolor=REGION, linewidth=0, snap=False, label="region", zorder=1)
+        _clip(ax, ax.add_artist(patch), within)
 
 
-def stroke(ax: Axes, curves: list[Polyline], width: float) -> None:
+def stroke(ax: Axes, curves: list[Polyline], width: float, within: Path | None = None) -> None:
     """Draw the curves."""
     if curves:
         lines = LineCollection(curves, colors=CURVE, linewidths=width, capstyle="round", label="conic", zorder=4)
-        ax.add_collection(lines, autolim=False)
+        _clip(ax, ax.add_collection(lines, autolim=False), within)
+
+
+def hint(ax: Axes, curves: list[Polyline]) -> None:
+    """Draw faintly how the curves go on beyond the cells."""
+    ax.add_collection(LineCollection(curves, colors=CURVE, linewidths=0.8, alpha=0.4, zorder=2), autolim=False)
+
+
+def _clip(ax: Axes, artist: Artist, within: Path | None) -> None:
+    if within is not None:
+        artist.set_clip_path(within, ax.transData)
 
 
 def mark_specks(ax: Axes, curves: list[Polyline]) -> None:

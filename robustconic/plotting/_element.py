@@ -1,16 +1,15 @@
 """The picture of one triangle."""
 
 import numpy as np
-from gmpy2 import mpq
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.patheffects import withStroke
 
 from robustconic.arguments import Case
 from robustconic.exact.pieces import Point
-from robustconic.plotting._artists import CURVE, CUT, FAINT, INK, mark_specks, set_view, shade, stroke
+from robustconic.plotting._artists import CUT, FAINT, INK, hint, mark_specks, set_view, shade, stroke
 from robustconic.plotting._frames import element_frame
-from robustconic.plotting._tracing import Polyline, Trace, floats, trace_region
+from robustconic.plotting._tracing import Polyline, Trace, covering, floats, trace_region
 
 _ROOM_FOR_A_NUMBER = 0.017  # the least inradius of a numbered piece, as a fraction of the view
 
@@ -27,7 +26,7 @@ def draw_element(ax: Axes, case: Case) -> None:
     pieces = [floats(*piece.vertices) for trace in traces for piece in trace.pieces]
 
     shade(ax, loops)
-    _draw_surroundings(ax, traces, low, high)
+    hint(ax, [curve for trace in traces for curve in Trace(trace.f, covering(low, high)).curves])
     sides = {frozenset([tuple(piece[i - 1]), tuple(piece[i])]) for piece in pieces for i in range(3)}
     lines = LineCollection(sorted(map(sorted, sides)), colors=FAINT, linewidths=0.7, label="pieces", zorder=2)
     ax.add_collection(lines, autolim=False)
@@ -43,13 +42,6 @@ def draw_element(ax: Axes, case: Case) -> None:
         f"{t.kind.name.lower().replace('_', ' ')}: {len(t.pieces)} piece{'s' * (len(t.pieces) != 1)}" for t in traces
     ]
     ax.set_title("; ".join(titles), fontsize="medium")
-
-
-def _draw_surroundings(ax: Axes, traces: list[Trace], low: Polyline, high: Polyline) -> None:
-    """Draw the conics faintly all over the view, from their traces in a triangle that covers it."""
-    (x0, y0), (x1, y1) = map(mpq, low), map(mpq, 2 * high - low)
-    curves = [curve for trace in traces for curve in Trace(trace.f, [(x0, y0), (x1, y0), (x0, y1)]).curves]
-    ax.add_collection(LineCollection(curves, colors=CURVE, linewidths=0.8, alpha=0.4, zorder=2), autolim=False)
 
 
 def _draw_contacts(ax: Axes, traces: list[Trace]) -> None:

@@ -4,15 +4,20 @@ from decimal import Decimal
 from math import floor, log10
 from typing import NamedTuple
 
+import numpy as np
 from gmpy2 import isqrt, mpq
+from numpy.typing import NDArray
 
 from robustconic.arguments import Case
-from robustconic.exact.conic import Conic, Pair, Triangle
+from robustconic.exact.conic import Coefficients, Conic, Pair, Triangle
+from robustconic.parsing import rows
+from robustconic.parsing.scanning import Array, as_floats
 
 _THINNEST = 25  # a shape with a greater ratio of length to height is stretched
 _FARTHEST = 1000  # in its own sizes: beyond it, tick labels grow long
 _PLAIN_EXPONENTS = range(-3, 4)
 _MOST_DIGITS = 24  # of a label
+_SAFE_SIZES = 1e-290, 1e290
 
 
 class Frame(NamedTuple):
@@ -29,16 +34,28 @@ class Frame(NamedTuple):
         x, y = ((dx * ex + dy * ey) / (ex * ex + ey * ey) for ex, ey in (self.first, self.second))
         return x, y
 
-    def case(self, case: Case) -> Case:
-        """Return the same region in the picture's coordinates. An affine map does not change the subdivision."""
-        moved, u, v = Conic(case.f).about(self.origin), self.first, self.second
+    def floats(self, points: Array) -> NDArray[np.float64]:
+        """Return points of shape (n, 2) in the picture, whose axes must be those of `box_frame`."""
+        given = as_floats(points)
+        if not _SAFE_SIZES[0] < np.abs(given).max(initial=0) < _SAFE_SIZES[1]:  # NaN stands for no float64
+            return np.array([self.point(p) for p in rows.as_rationals(points)], float).reshape(-1, 2)
+        rounded = np.array(self.origin, float)  # in a tiny picture, its distance from the origin shows
+        units = np.array([self.first[0], self.second[1]], float)
+        return np.asarray((given - rounded) / units + np.array(self.point(list(map(mpq, rounded))), float))
+
+    def conic(self, f: Coefficients) -> tuple[mpq, ...]:
+        """Return the same polynomial in the picture's coordinates."""
+        moved, u, v = Conic(f).about(self.origin), self.first, self.second
 
         def quadratic(p: Pair, q: Pair) -> mpq:
             return moved.a * p[0] * q[0] + moved.b * (p[0] * q[1] + p[1] * q[0]) + moved.c * p[1] * q[1]
 
         slopes = (2 * (moved.d * ex + moved.e * ey) for ex, ey in (u, v))
-        f = moved.k, *slopes, quadratic(u, u), 2 * quadratic(u, v), quadratic(v, v)
-        return case._replace(f=f, triangle=tuple(map(self.point, case.triangle)))
+        return moved.k, *slopes, quadratic(u, u), 2 * quadratic(u, v), quadratic(v, v)
+
+    def case(self, case: Case) -> Case:
+        """Return the same region in the picture's coordinates. An affine map does not change the subdivision."""
+        return case._replace(f=self.conic(case.f), triangle=tuple(map(self.point, case.triangle)))
 
 
 def box_frame(low: Pair, high: Pair) -> Frame:
@@ -54,6 +71,13 @@ def box_frame(low: Pair, high: Pair) -> Frame:
         units.append(unit)
         labels.append(shifted + divisor)
     return Frame(origin, (units[0], mpq(0)), (mpq(0), units[1]), (labels[0], labels[1]), stretched)
+
+
+def frame_about(points: Array) -> Frame:
+    """Return the `box_frame` of points of shape (n, 2)."""
+    given = as_floats(points)
+    given = rows.as_rationals(points) if np.isnan(given).any() else given
+    return box_frame(list(map(mpq, given.min(axis=0))), list(map(mpq, given.max(axis=0))))
 
 
 def element_frame(triangle: Triangle) -> Frame:

@@ -1,77 +1,101 @@
-"""The picture of a mesh."""
+"""The picture of a region on its cells."""
 
-from typing import Any, cast
+import math
+import operator
+from collections.abc import Sequence
 
 import numpy as np
-from gmpy2 import mpq
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
+from matplotlib.collections import PathCollection
+from matplotlib.path import Path
 from numpy.typing import NDArray
 
-from robustconic import kernel
-from robustconic.arguments import Numbers, Problem, as_floats
-from robustconic.exact.predicates import classify_triangle
-from robustconic.exact.region import half_regions
-from robustconic.plotting._artists import CUT, FAINT, REGION, mark_specks, set_view, shade, stroke
-from robustconic.plotting._frames import Frame, box_frame
-from robustconic.plotting._tracing import Polyline, trace_region
+from robustconic.arguments import Problem
+from robustconic.cells import Polygons, Tiles
+from robustconic.cells.tiles import Indices
+from robustconic.exact.conic import Coefficients, Triangle
+from robustconic.geometry.containment import classify_cells
+from robustconic.plotting._artists import CUT, FAINT, INK, REGION, hint, mark_specks, set_view, shade, stroke
+from robustconic.plotting._frames import Frame
+from robustconic.plotting._outlines import outlines_of
+from robustconic.plotting._tracing import Polyline, covering, outline
+from robustconic.regions import Formula
+from robustconic.regions.region import assembled, of_curve
 
-_MOST_TRACED = 1000  # cut cells: each takes milliseconds, and more than these are too small to show an arc
+_MOST_TRACED = 1000  # cut cells: each may take milliseconds, and more than these are too small to show an arc
 _MOST_OUTLINED = 20_000  # cells: the sides of more would run together
-_SAFE_SIZES = 1e-290, 1e290
+_ONE_CURVE = Formula(1, (), 0)
 
 
-def _sides(problem: Problem, bound: Numbers, direction: int) -> NDArray[np.int8]:
-    """Return what `classify_triangles` gives for direction·(f − bound), with no rounding of that difference."""
-    sides, unbounded = np.zeros(problem.size, np.int8), Numbers(np.array(direction * np.inf), 0)
-    operands = [problem.triangles, *(bound, unbounded)[::direction]]
-    for index in kernel.predicate("classify_triangles", problem.shape, problem.f, operands, sides):
-        case = problem.case(index)
-        halves, _ = half_regions(case.f, *((case.lower, None) if direction > 0 else (None, case.upper)))
-        sides[index] = classify_triangle(halves[0], case.triangle) if halves else 1
-    return sides
+def draw_mesh(ax: Axes, problem: Problem, cells: Tiles | Polygons) -> None:
+    """Draw the cells, shade the region and mark the cut cells. `cells` are the problem's, as they were given."""
+    outlines, sides = outlines_of(cells), _sides(problem)
+    numbers = np.broadcast_to(np.arange(math.prod(cells.shape)).reshape(cells.shape), problem.shape).ravel()
+    every, inside, cut = np.arange(math.prod(cells.shape)), np.unique(numbers[sides > 0]), numbers[sides == 0]
+    view = set_view(ax, outlines.frame, outlines.corners)
+    is_outlined, is_traced = len(every) <= _MOST_OUTLINED, len(cut) <= _MOST_TRACED
+    width = min(0.6, 15 / math.sqrt(len(every)))
 
-
-def draw_mesh(ax: Axes, problem: Problem) -> None:
-    """Draw the cells, shade the region and mark the cut cells."""
-    sides = np.minimum(_sides(problem, problem.lower, 1), _sides(problem, problem.upper, -1))
-    inside, cut = sides > 0, sides == 0
-    frame, cells = _framed_cells(problem)
-    set_view(ax, frame, cells.reshape(-1, 2))
-    traced = cut.sum() <= _MOST_TRACED
-    width = min(0.6, 15 / np.sqrt(len(cells)))
-
-    def add_cells(chosen: Polyline, label: str, face: str, edge: str, width: float, zorder: float) -> None:
-        polygons = PolyCollection(cast(Any, chosen), facecolors=face, edgecolors=edge, linewidths=width, zorder=zorder)
-        polygons.set(label=label, snap=False)  # snapping to pixels would open seams between the cells
-        ax.add_collection(polygons, autolim=False)
-
-    add_cells(cells[inside], "cells inside", REGION, REGION, 0.5, 1)
-    if len(cells) <= _MOST_OUTLINED:
-        add_cells(cells, "cells", "none", FAINT, width, 2)
+    _add_cells(ax, outlines.together(inside), "cells inside", REGION, REGION, 0.5, 1)
+    if problem.size == 1:
+        _add_cells(ax, outlines.each(every), "cells", "none", INK, 1.3, 3)
+        ax.set_title(f"the cell is {('cut', 'inside', 'outside')[sides[0]]}", fontsize="medium")
     else:
-        add_cells(cells[~inside], "cells", "#eeeeee", "#eeeeee", 0.5, 0.5)
-    add_cells(cells[cut], "cut cells", CUT + "30" if traced else CUT, CUT, max(1.5 * width, 0.4), 3)
-    if traced:
-        regions = [trace_region(frame.case(problem.case(int(index)))) for index in np.flatnonzero(cut)]
-        shade(ax, [loop for _, loops in regions for loop in loops])
-        curves = [curve for traces, _ in regions for trace in traces for curve in trace.curves]
-        stroke(ax, curves, max(2.5 * width, 0.5))
-        mark_specks(ax, [curve for curve in curves if np.array_equal(curve[0], curve[-1])])
-    ax.set_title(f"{cut.sum():,} of {len(cells):,} cells cut", fontsize="medium")
+        if is_outlined:
+            _add_cells(ax, outlines.each(every), "cells", "none", FAINT, width, 2)
+        else:
+            _add_cells(ax, outlines.together(np.delete(every, inside)), "cells", "#eeeeee", "#eeeeee", 0.5, 0.5)
+        marked = outlines.each(cut)
+        _add_cells(ax, marked, "cut cells", CUT + "30" * is_traced, CUT, 0.4, 0.9)  # under the region
+        _add_cells(ax, marked, "_sides of cut cells", "none", CUT, max(1.5 * width, 0.4), 3)
+        ax.set_title(f"{len(cut):,} of {problem.size:,} cells cut", fontsize="medium")
+    if not is_traced:
+        return
 
-
-def _framed_cells(problem: Problem) -> tuple[Frame, Polyline]:
-    """Return the mesh's frame, and every cell of the batch in it."""
-    triangles = problem.triangles
-    corners = as_floats(triangles.array).reshape(-1, 2)
-    if _SAFE_SIZES[0] < np.abs(corners).max() < _SAFE_SIZES[1]:  # not so if any is NaN, which stands for no float64
-        frame = box_frame(*([mpq(value) for value in end] for end in (corners.min(axis=0), corners.max(axis=0))))
-        rounded = np.array(frame.origin, float)  # on a tiny mesh, its distance from the origin shows
-        units = np.array([frame.first[0], frame.second[1]], float)
-        moved = (corners - rounded) / units + np.array(frame.point(list(map(mpq, rounded))), float)
+    # One region for all cells is traced once, over the whole view, and clipped to them.
+    within = None
+    if problem.is_nodal() or any(math.prod(curve.batch) > 1 for curve in problem.curves):
+        loops, borders = _in_cells(problem, outlines.frame, np.flatnonzero(sides == 0))
     else:
-        exact = np.array([triangles.exact(triangles.batch, i) for i in range(len(corners) // 3)]).reshape(-1, 2)
-        frame = box_frame(list(exact.min(axis=0)), list(exact.max(axis=0)))
-        moved = np.array([frame.point(p) for p in exact], float)
-    return frame, np.broadcast_to(moved.reshape(*triangles.batch, 3, 2), (*problem.shape, 3, 2)).reshape(-1, 3, 2)
+        curves = [outlines.frame.conic(f) for f in problem.exact_curves(0)]
+        loops, borders = _in_triangle(problem, curves, covering(*view))
+        within = Path.make_compound_path(*outlines.together(every if is_outlined else np.unique(cut)))
+        hint(ax, borders)
+    if within is None or len(within):
+        shade(ax, loops, within)
+        stroke(ax, borders, max(2.5 * width, 0.5), within)
+        mark_specks(ax, [border for border in borders if np.array_equal(border[0], border[-1])])
+
+
+def _sides(problem: Problem) -> NDArray[np.int8]:
+    """Return what `classify_cells` gives, flat. Each bound of a band cuts, even if there is no area between them."""
+    whole = problem.band is None or not problem.curves
+    parts = [assembled(problem.curves, problem.formula, ())] if whole else map(of_curve, problem.curves)
+    sides = np.ones(problem.shape, np.int8)
+    for part in parts:
+        sides = np.minimum(sides, classify_cells(part, problem.cells), dtype=np.int8)
+    return sides.ravel()
+
+
+def _add_cells(ax: Axes, paths: list[Path], label: str, face: str, edge: str, width: float, zorder: float) -> None:
+    cells = PathCollection(paths, facecolors=face, edgecolors=edge, linewidths=width, zorder=zorder)
+    cells.set(label=label, snap=False)  # snapping to pixels would open seams between the cells
+    ax.add_collection(cells, autolim=False)
+
+
+def _in_cells(problem: Problem, frame: Frame, cases: Indices) -> tuple[list[Polyline], list[Polyline]]:
+    found = [
+        _in_triangle(problem, list(map(frame.conic, part.curves)), list(map(frame.point, part.triangle)))
+        for case in cases.tolist()
+        for part in problem.parts(case)
+    ]
+    return [loop for loops, _ in found for loop in loops], [border for _, borders in found for border in borders]
+
+
+def _in_triangle(
+    problem: Problem, curves: Sequence[Coefficients], triangle: Triangle
+) -> tuple[list[Polyline], list[Polyline]]:
+    loops, borders = outline(curves, problem.formula, triangle)
+    if problem.band is not None and len(curves) == 2 and not any(map(operator.add, *curves)):  # equal bounds
+        borders = outline(curves[:1], _ONE_CURVE, triangle)[1]
+    return loops, borders

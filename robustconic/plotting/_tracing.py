@@ -1,5 +1,6 @@
 """Polylines of a conic and of a region, made from the exact pieces. Only the final points are rounded."""
 
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TypeAlias
 
@@ -11,8 +12,11 @@ from numpy.typing import NDArray
 from robustconic.arguments import Case
 from robustconic.exact import Piece, Quantity, classify, nearest, subdivide
 from robustconic.exact.arithmetic import BALLS, ball
+from robustconic.exact.branches import Branch
 from robustconic.exact.conic import PROPER, Coefficients, Conic, Triangle
+from robustconic.exact.contours import Arc, Band, Border, Contours
 from robustconic.exact.curve import Curve
+from robustconic.exact.overlay import simple_parts
 from robustconic.exact.pieces import Point, corners_of
 from robustconic.exact.predicates import orientation, point_in_triangle
 from robustconic.exact.quantity import as_float
@@ -20,10 +24,17 @@ from robustconic.exact.region import half_regions
 from robustconic.exact.segment import chord_frame
 from robustconic.exact.surd import sqrt
 from robustconic.kinds import BaseCase, ConicKind
+from robustconic.regions import Formula
 
 Polyline: TypeAlias = NDArray[np.float64]
 
-_SAMPLES = np.linspace(-1, 1, 129)[:, None]
+_SAMPLES = np.linspace(-1, 1, 513)[:, None]
+
+
+def covering(low: Polyline, high: Polyline) -> Triangle:
+    """Return a triangle about a box. It is uneven, so that no line that a user would write runs along a median."""
+    corners = low + (high - low) * np.array([(-0.0731, -0.0417), (2.1893, -0.0279), (-0.0113, 2.1151)])
+    return [(mpq(x), mpq(y)) for x, y in corners]
 
 
 def floats(*points: Point) -> Polyline:
@@ -83,21 +94,61 @@ def trace_region(case: Case) -> tuple[list[Trace], list[Polyline]]:
     return traces, loops
 
 
+def outline(
+    curves: Sequence[Coefficients], formula: Formula, triangle: Triangle
+) -> tuple[list[Polyline], list[Polyline]]:
+    """Return loops that wind once about the part of the triangle in which the formula holds, and its boundary there."""
+    loops: list[Polyline] = []
+    borders: list[Polyline] = []
+    for part, cutting, rest in simple_parts(curves, formula, triangle):
+        if len(cutting) > 1:
+            contours = Contours(cutting, rest, part)
+            loops += [_band_loop(contours, band) for band in contours.bands()]
+            borders += [_stretch(contours, border) for border in contours.borders()]
+            continue
+        below, above = (rest.holds([truth] * len(cutting)) for truth in (False, True))
+        if below and above:
+            loops.append(floats(*corners_of(part) or ()))
+        elif below or above:
+            trace = Trace(cutting[0] if above else [-term for term in cutting[0]], part)
+            loops += trace.loops
+            borders += trace.curves
+    return loops, borders
+
+
+def _band_loop(contours: Contours, band: Band) -> Polyline:
+    """Return the way along the lower branch to the right, and back along the upper."""
+    branches = (Branch(contours.arrangement.graphs.index(graph), side) for graph, side in (band.low, band.high))
+    low, high = (Border(branch, 0, k == 1, band.left, band.right) for k, branch in enumerate(branches))
+    return np.vstack([_stretch(contours, low), _stretch(contours, high)])
+
+
+def _stretch(contours: Contours, border: Border) -> Polyline:
+    """Return the border with the region to its left."""
+    return _sampled(partial(contours.arc, border))
+
+
 def _arc(conic: Conic, p: Point, q: Point) -> Polyline:
     """Return the arc to the left of the chord pq, from q to p, so that it runs counter-clockwise about its segment."""
+    return _sampled(lambda: Arc(*chord_frame(BALLS, conic, (ball(p.x), ball(p.y)), (ball(q.x), ball(q.y)))[:4]))
+
+
+def _sampled(arc: Callable[[], Arc]) -> Polyline:
+    """Return points of an arc from its end to its start. `arc` gives it at the working precision."""
     known: dict[int, tuple[arb, ...]] = {}
 
     def component(index: int) -> arb:
         if ctx.prec not in known:
-            m, u, v, k, _ = chord_frame(BALLS, conic, (ball(p.x), ball(p.y)), (ball(q.x), ball(q.y)))
+            m, u, v, k = arc()
             known[ctx.prec] = *m, *u, *v, k
         return known[ctx.prec][index]
 
     frame = np.array([nearest(Quantity(mpq(0), (partial(component, i),)), atol=1e-15)[0] for i in range(7)])
-    t = 1 - _SAMPLES**2
-    s = -_SAMPLES * np.sqrt(np.maximum(1 + frame[6] * t, 0))
-    arc: Polyline = frame[:2] + s * frame[2:4] + t * frame[4:6]
-    return arc
+    samples = _SAMPLES if frame[4:6].any() else _SAMPLES[[0, -1]]
+    t = 1 - samples**2
+    s = -samples * np.sqrt(np.maximum(1 + frame[6] * t, 0))
+    points: Polyline = frame[:2] + s * frame[2:4] + t * frame[4:6]
+    return points
 
 
 def _ellipse(conic: Conic) -> Polyline:

@@ -13,8 +13,8 @@ import robustconic as rc
 from robustconic.plotting._artists import REGION
 
 
-def draw(f, triangles, **options):
-    return rc.plot(f, triangles, ax=Figure(figsize=(1.5, 1.5)).add_axes((0, 0, 1, 1)), **options)
+def draw(f, cells=None, **options):
+    return rc.plot(f, cells, ax=Figure(figsize=(1.5, 1.5)).add_axes((0, 0, 1, 1)), **options)
 
 
 def artist(ax, label):

@@ -3,8 +3,10 @@ from math import inf, pi
 
 import numpy as np
 import pytest
+import shapely
 
 import robustconic as rc
+from robustconic import x, y
 from tests.plotting.reading import artist, check_shading, curves, draw, in_the_plane, marks, polygons, shaded_area
 
 
@@ -60,8 +62,9 @@ def test_a_mesh_of_any_size_anywhere(centre, size):
     np.testing.assert_allclose(np.hypot(*arcs.astype(float).T), 1, rtol=1e-12)
     corners = (np.array(in_the_plane(ax, polygons(ax, "cut cells")[:, 0])) - Fraction(centre)) / Fraction(size)
     np.testing.assert_allclose(corners.astype(float), square(4)[cut, 0], atol=1e-12)
+    assert len(polygons(ax, "cells inside")) == inside.sum()
     half_width = np.ptp(polygons(ax, "cells")[..., 0]) / 2
-    assert shaded_area(ax) / half_width**2 + inside.sum() / 8 == pytest.approx(0.64 * pi, rel=1e-4)
+    assert shaded_area(ax) / half_width**2 == pytest.approx(0.64 * pi, rel=1e-4)
 
 
 def test_each_cell_may_have_its_own_f_and_bounds():
@@ -87,3 +90,70 @@ def test_a_large_mesh_has_its_cut_cells_marked_without_arcs():
 
 def test_an_empty_mesh_draws_nothing():
     assert not draw("x", np.empty((0, 3, 2))).has_data()
+
+
+def in_box(u, v):
+    return (abs(u) < 1) & (abs(v) < 1)
+
+
+EDGES = np.linspace(-1, 1, 5)
+FRAME = shapely.Polygon([(-1, -1), (-1, 1), (1, 1), (1, -1)], [[(0, 0), (0, 0.5), (0.5, 0.5), (0.5, 0)]])
+MIXED = rc.Mesh([(-1, -1), (1, -1), (1, 1), (-1, 1), (0, 0), (99, 99)], [[0, 1, 2, 4], [0, 4, 2, 3]])
+CELLS = {
+    "triangles": (square(3)[:, ::-1], in_box),
+    "one triangle": ([(-1, -1), (1, -1), (1, 1)], lambda u, v: in_box(u, v) & (v < u)),
+    "a dart": ([(-1, -1), (0, 0), (1, -1), (0, 1)], lambda u, v: (-abs(u) < v) & (v < 1 - 2 * abs(u))),
+    "a grid": (rc.Grid(EDGES, EDGES[::-1]), in_box),
+    "a grid of fractions": (rc.Grid([1, Fraction(1, 3), -1], [-1, Fraction(1, 7), 1]), in_box),
+    "a hole": ([FRAME, shapely.Polygon()], lambda u, v: in_box(u, v) & ~in_box(4 * u - 1, 4 * v - 1)),
+    "a mesh": (MIXED, in_box),
+}
+REGIONS = {
+    "slotted": (
+        rc.circle((0, 0), 0.9) & ~rc.rectangle((0, -1), 0.5, 2),
+        lambda u, v: (u**2 + v**2 < 0.81) & ~in_box(4 * u, v + 1),
+    ),
+    "unbounded": ((x * y >= 0.1) | (y < x**2 - 0.5), lambda u, v: (u * v > 0.1) | (v < u**2 - 0.5)),
+}
+
+
+@pytest.mark.parametrize("cells", CELLS)
+@pytest.mark.parametrize("region", REGIONS)
+def test_a_region_is_shaded_on_every_kind_of_cell(region, cells):
+    (region, in_region), (cells, in_cells) = REGIONS[region], CELLS[cells]
+    check_shading(draw(region, cells), lambda points: in_region(*points.T) & in_cells(*points.T))
+
+
+def test_only_the_boundary_of_a_region_is_drawn_even_along_the_sides_of_cells():
+    ax = draw("1 <= x^2 + y^2 <= 4 and y >= 0", rc.Grid(range(-3, 4), range(-1, 4)))
+    assert sum(np.hypot(*np.diff(curve, axis=0).T).sum() for curve in curves(ax)) == pytest.approx(3 * pi + 2, 1e-4)
+    assert ax.get_title() == "8 of 24 cells cut"
+
+
+def test_equal_bounds_give_a_level_curve():
+    ax = draw("x^2 + y^2", rc.Grid(EDGES, EDGES), between=(0.64, 0.64))
+    np.testing.assert_allclose(np.hypot(*np.vstack(curves(ax)).T), 0.8)
+    assert (shaded_area(ax), ax.get_title()) == (0, "12 of 16 cells cut")
+
+
+def test_each_cell_of_a_grid_may_have_its_own_region():
+    ax = draw(rc.circle((0, 0), [0.5, 1.5]) & (y >= 0), rc.Grid([0, 1, 2], [-1, 2]))
+    check_shading(ax, lambda p: (p > 0).all(axis=1) & (np.hypot(*p.T) < np.where(p[:, 0] < 1, 0.5, 1.5)))
+
+
+def test_a_field_of_a_mesh_may_be_one_of_the_curves():
+    mesh = rc.Mesh(MIXED.points, MIXED.connectivity, {"u": MIXED.points[:, 0]})
+    ax = draw((mesh.field("u") >= 0.25) & rc.circle((0, 0), 0.9), mesh)
+    check_shading(ax, lambda points: (points[:, 0] > 0.25) & (np.hypot(*points.T) < 0.9))
+
+
+def test_the_whole_cells_of_a_large_grid_are_drawn_row_by_row():
+    ax = draw("x^2 + y^2 <= 3600", rc.Grid(np.arange(-75, 76), np.arange(-75, 76)))
+    assert len(artist(ax, "cells inside").get_paths()) == 118  # the rows with |y| ≤ 59
+    check_shading(ax, lambda points: np.hypot(*points.T) < 60)
+
+
+def test_triangles_is_another_name_for_cells():
+    assert draw("x", triangles=square(1)).get_title() == "2 of 2 cells cut"
+    with pytest.raises(TypeError, match="not both"):
+        draw("x", square(1), triangles=square(1))
