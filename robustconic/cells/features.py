@@ -1,7 +1,7 @@
 """Polygons from Shapely, and from anything else that has a `__geo_interface__`. Shapely is never imported."""
 
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from robustconic.cells.polygons import Polygons
 from robustconic.parsing import rows
 from robustconic.parsing.arrays import real_array
+from robustconic.parsing.containers import to_array
 from robustconic.parsing.scanning import Array, as_floats, entry_name, unravel
 
 _SHAPELY_POLYGONS = (3, 6)  # the numbers of the types Polygon and MultiPolygon
@@ -18,10 +19,16 @@ def read_features(value: Any, name: str) -> Polygons | None:
     """The polygons of a geometry, of nested lists or an array of them, or of a feature collection; else None."""
     if _is_geometry(value):
         described = value if _is_shapely(value) else _description(value)
-        is_many = isinstance(described, Mapping) and described["type"] == "FeatureCollection"
-        members = _objects(described["features"]) if is_many else _objects([value]).reshape(())
+        if isinstance(described, Mapping) and described.get("type") == "FeatureCollection":
+            members = _objects(_listed(described.get("features"), f"the features of {name}"))
+        else:
+            members = _objects([value]).reshape(())
+    elif getattr(getattr(value, "dtype", None), "kind", None) == "O" and not hasattr(value, "__dask_graph__"):
+        members = np.asarray(to_array(value))
+        if not (members.shape == (0,) or _starts_with_geometry(members)):
+            return None
     elif _starts_with_geometry(value):
-        members = value if isinstance(value, np.ndarray) else _nested(value, name)
+        members = _nested(value, name)
     else:
         return None
     return _from_shapely(members, name) or _from_descriptions(members, name)
@@ -45,8 +52,15 @@ def _starts_with_geometry(value: Any) -> bool:
     for _ in range(64):
         if not isinstance(value, (list, tuple)) and not (isinstance(value, np.ndarray) and value.dtype == object):
             break
-        value = next(iter(value.flat if isinstance(value, np.ndarray) else value), None)
+        entries = value.flat if isinstance(value, np.ndarray) else value
+        value = next((entry for entry in entries if entry is not None), None)  # None is Shapely's missing geometry
     return _is_geometry(value)
+
+
+def _listed(value: Any, name: str) -> Any:
+    if isinstance(value, (str, Mapping)) or not isinstance(value, Collection):
+        raise TypeError(f"{name} must be a list, not {type(value).__name__}")
+    return value
 
 
 def _objects(items: Any) -> Array:
@@ -89,7 +103,7 @@ def _from_descriptions(members: Array, name: str) -> Polygons:
     for index, member in enumerate(members.flat):
         own_name = entry_name(name, unravel(index, members.shape))
         for polygon in _polygons(_description(member), own_name):
-            for position, ring in enumerate(polygon):
+            for position, ring in enumerate(_listed(polygon, f"the coordinates of {own_name}")):
                 rings.append(_ring(ring, f"ring {len(rings) - starts[-1]} of {own_name}"))
                 holes.append(position > 0)
         starts.append(len(rings))
@@ -109,9 +123,9 @@ def _polygons(geometry: Any, name: str) -> Iterator[Any]:
     if geometry.get(key) is None:
         raise ValueError(f"{name} is a {kind} without {key}")
     if key == "coordinates":
-        yield from [geometry[key]] if kind == "Polygon" else geometry[key]
+        yield from [geometry[key]] if kind == "Polygon" else _listed(geometry[key], f"the {key} of {name}")
     else:
-        for part in [geometry[key]] if kind == "Feature" else geometry[key]:
+        for part in [geometry[key]] if kind == "Feature" else _listed(geometry[key], f"the {key} of {name}"):
             yield from _polygons(_description(part), name)
 
 

@@ -47,12 +47,14 @@ class Polygons:
         counts = np.diff(self.rings[self.starts])
         if counts.max(initial=0) > MAX_VERTICES:
             cell = int(np.argmax(counts > MAX_VERTICES))
-            raise ValueError(f"{self._name(cell)} has {counts[cell]:,} vertices, and the limit is {MAX_VERTICES:,}")
+            raise _too_many(self._name(cell), counts[cell])
 
     @classmethod
     def of_array(cls, array: Array) -> Self:
         """From shape (..., k, 2)."""
         shape, corners = array.shape[:-2], array.shape[-2]
+        if corners > MAX_VERTICES:
+            raise _too_many("each polygon in cells" if shape else "the polygon in cells", corners)
         count = math.prod(shape) * corners
         return cls(shape, array.reshape(count, 2), np.arange(count), np.arange(0, count + 1, corners))
 
@@ -86,3 +88,7 @@ class Polygons:
         start, stop = self.rings[self.starts[cell] + ring :][:2]
         several = self.starts[cell + 1] - self.starts[cell] > 1
         return f"{at}-{(at + 1) % (stop - start)}" + (f" of ring {ring}" if several else "")
+
+
+def _too_many(name: str, count: int) -> ValueError:
+    return ValueError(f"{name} has {count:,} vertices, and the limit is {MAX_VERTICES:,}")

@@ -1,10 +1,13 @@
 """The argument `cells`."""
 
+import os
+
 from robustconic.cells.features import read_features
 from robustconic.cells.mesh import Mesh
 from robustconic.cells.polygons import Polygons
 from robustconic.cells.tiles import Tiles, Triangles
 from robustconic.parsing.arrays import Numbers, real_array
+from robustconic.regions import Region, Regional
 
 
 def read_cells(value: object, name: str = "cells") -> Tiles | Polygons:
@@ -13,6 +16,13 @@ def read_cells(value: object, name: str = "cells") -> Tiles | Polygons:
         return value
     if isinstance(value, Mesh):
         return value._cells
+    if isinstance(value, (Regional, str, os.PathLike)):
+        hint = (
+            "use read_mesh for a file, and g= for an integrand"
+            if not isinstance(value, Region)
+            else "join it to f by &"
+        )
+        raise TypeError(f"{name} must be polygons, a Grid or a Mesh, not {type(value).__name__}: {hint}")
     if (polygons := read_features(value, name)) is not None:
         return polygons
     name = "triangles" if _has_three_corners(value) else name

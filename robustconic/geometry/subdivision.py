@@ -126,6 +126,10 @@ def subdivide(f: PolynomialLike, triangle: ArrayLike, *, level: Number = 0) -> l
     Surd(a=Fraction(0, 1), b=Fraction(1, 2), d=Fraction(2, 1))
     """
     problem = Problem(f, triangle, 1, (0, inf))
+    if not problem.is_simple:
+        raise TypeError(
+            "subdivide takes one polynomial and one triangle, not a region of several curves or other cells"
+        )
     if problem.shape:
         raise ValueError(f"subdivide takes one f and one triangle, not a batch of shape {problem.shape}")
     case = problem.case(0)

@@ -34,14 +34,14 @@ def from_sympy(expression: Any, *, inequality: bool = False) -> Terms:
         raise ValueError(error) from None
 
 
-def logic_of(value: Any, name: str, depth: int = 0) -> Logic | None:
+def logic_of(value: Any, depth: int = 0) -> Logic | None:
     """The region of an And, Or or Not of inequalities, and None for anything else."""
     operator = _OPERATORS.get(type(value).__name__) if is_symbolic(value) else None
     if operator is None:
         return None
     if depth > MAX_NESTING:
-        raise ValueError(f"{name} has more than {MAX_NESTING} levels of nesting")
-    parts = (logic_of(part, name, depth + 1) or from_sympy(part, inequality=True) for part in value.args)
+        raise ValueError(f"the expression has more than {MAX_NESTING} levels of nesting")
+    parts = (logic_of(part, depth + 1) or from_sympy(part, inequality=True) for part in value.args)
     return Logic(operator, tuple(parts))
 
 

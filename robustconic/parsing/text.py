@@ -155,15 +155,17 @@ class _Parser:
         """The three upper rules of the grammar in one loop, which keeps the recursion shallow."""
         clauses: list[list[_Value]] = [[]]
         while True:
-            negated = False
+            negations = 0
             while self._takes("not"):
-                negated = not negated
+                negations += 1
             sides, rising = [self._sum(depth)], []
             while self._kind in ("less", "greater"):
                 rising.append(self._comparison())
                 sides.append(self._sum(depth))
             value = self._chain(sides, rising)
-            clauses[-1].append(Logic("not", (_operand(value),)) if negated else value)
+            if negations:  # an even number still makes it a region
+                value = Logic("not" if negations % 2 else "and", (_operand(value),))
+            clauses[-1].append(value)
             if self._takes("or"):
                 clauses.append([])
             elif not self._takes("and"):

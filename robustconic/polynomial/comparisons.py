@@ -30,7 +30,7 @@ class Comparable(Regional):
         """The region where sign·(self − other) ≥ 0."""
         if isinstance(other, Regional):
             kinds = f"{type(self).__name__} with {type(other).__name__}"
-            raise TypeError(f"cannot compare {kinds}: compare their difference with 0")
+            raise TypeError(f"cannot compare {kinds}: one side must be a number or an array, or both Polynomials")
         f, level = self._factors(), rows.frozen(scalars(other, "the other side of the comparison"))
         broadcast(polynomial=common_batch(f), level=level.batch)
         return of_curve(curve(f, level, sign))
@@ -66,4 +66,6 @@ def as_polynomial(curve: Curve) -> Any:
     if curve.batch or any(factor.nodal for factor in curve.f):
         return f
     (level,) = curve.level.exact((), 0)
+    if isinstance(level, float):  # infinite, and so no bound
+        return f * 0 + 1
     return (f - level) * curve.sign if level or curve.sign < 0 else f

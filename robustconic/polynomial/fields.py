@@ -11,13 +11,16 @@ from robustconic.parsing.arrays import Numbers, broadcast, real_array
 from robustconic.parsing.factors import Factor, common_batch
 from robustconic.parsing.forms import Form
 from robustconic.parsing.scanning import Array
+from robustconic.parsing.symbolic import is_symbolic
 from robustconic.polynomial import batches
 from robustconic.polynomial.algebra import Polynomial, from_expression, is_expression
 from robustconic.polynomial.batches import PolynomialBatch
 from robustconic.polynomial.comparisons import Comparable
 from robustconic.polynomial.weights import PerCell
-from robustconic.regions import Region
+from robustconic.regions import Region, Regional
 from robustconic.typing import ArrayLike, PolynomialLike
+
+_LONGEST_ROW = terms.width(terms.MAX_DEGREE)
 
 
 class _Field(Comparable):
@@ -181,32 +184,31 @@ def from_factors(found: tuple[Factor, ...]) -> Any:
 def holds(value: Any, test: Callable[[object], bool], depth: int = 0) -> bool:
     """Whether `value` is a list or an object array with a member, at any depth, that passes the test.
 
-    A list of numbers is told by its first entry, so that a large one costs nothing.
+    A list of numbers is told by its first row, so that a large one costs nothing.
     """
     if not (isinstance(value, (list, tuple)) or (type(value) is np.ndarray and value.dtype == object and value.ndim)):
         return False
-    first = value
-    while (
-        isinstance(first, (list, tuple, np.ndarray))
-        and getattr(first, "shape", None) != ()
-        and len(first)
-        and depth < 64
-    ):
-        first, depth = first[0], depth + 1
-    if not (isinstance(first, Region) or _is_polynomial(first)):
+    row = value
+    while len(row) and isinstance(row[0], (list, tuple, np.ndarray)) and getattr(row[0], "ndim", 1) and depth < 64:
+        row, depth = row[0], depth + 1
+    if not len(row) or not (isinstance(row[0], str) or any(map(_is_algebraic, row[:_LONGEST_ROW]))):
         return False
     return any(test(member) or holds(member, test) for member in value)
 
 
+def _is_algebraic(value: Any) -> bool:
+    return isinstance(value, Regional) or (is_symbolic(value) and not value.is_number)
+
+
 def _is_polynomial(value: object) -> bool:
-    return isinstance(value, (Comparable, str))
+    return isinstance(value, str) or (_is_algebraic(value) and not isinstance(value, Region))
 
 
 def _stack(members: Any, name: str, max_degree: int, inequality: bool) -> Factor:
     found = [read_factors(m, f"{name}[{k}]", max_degree, inequality=inequality) for k, m in enumerate(members)]
     for k, member in enumerate(found):
         if len(member) > 1 or member[0].nodal or member[0].form == Form.PER_CELL:
-            raise TypeError(f"{name}[{k}] must be a polynomial in x and y to stand in a list, as the first is")
+            raise TypeError(f"{name}[{k}] must be a polynomial in x and y to stand in a list")
         if member[0].numbers.batch != found[0][0].numbers.batch:
             raise ValueError(f"{name}[{k}] must have the shape of the first: {name} is ragged")
     return batches.stack([factor for (factor,) in found])

@@ -12,7 +12,7 @@ from robustconic.parsing.arrays import Numbers, broadcast
 from robustconic.parsing.factors import Factor, common_batch
 from robustconic.parsing.forms import Form
 from robustconic.parsing.interval import NOT_NEGATIVE, bounds
-from robustconic.parsing.symbolic import logic_of
+from robustconic.parsing.symbolic import is_symbolic, logic_of
 from robustconic.parsing.text import Logic
 from robustconic.polynomial import batches
 from robustconic.polynomial.algebra import from_terms
@@ -73,15 +73,15 @@ def read_region(value: Any, name: str, between: object) -> Region | None:
     found = None
     if isinstance(value, Region):
         found = value
-    elif isinstance(value, str):
-        try:
-            found = _from_text(value)
-        except ValueError as error:
-            raise ValueError(f"{name}: {error}") from None
     elif holds(value, _spells_region):
         found = _stack([any_region(member, f"{name}[{k}]") for k, member in enumerate(value)], name)
-    elif logic := logic_of(value, name):
-        found = _from_logic(logic)
+    elif isinstance(value, str) or is_symbolic(value):
+        try:
+            found = _spelt(value)
+        except ValueError as error:
+            raise ValueError(f"{name}: {error}") from None
+    elif hasattr(type(value), "__geo_interface__"):
+        raise TypeError(f"{name} must be a region, not {type(value).__name__}: give it as cells, or use polygon()")
     if found is not None and between is not NOT_NEGATIVE and not _is_default(between):
         raise ValueError(f"{name} is a region, so between cannot be given: put the bounds in the region")
     return found
@@ -101,6 +101,8 @@ def any_region(value: object, name: str, between: object = NOT_NEGATIVE) -> Regi
     """The region that `value` is, spells, or as a polynomial bounds."""
     if (found := read_region(value, name, between)) is not None:
         return found
+    if isinstance(value, (list, tuple)) and not value:
+        return conjunction([], (0,))
     f, (lower, upper) = read_factors(value, name, 2, inequality=True), bounds(between)
     shape = broadcast(**{name: common_batch(f), "between[0]": lower.batch, "between[1]": upper.batch})
     return conjunction([of_curve(c.mapped(rows.frozen)) for c in band_curves(f, lower, upper)], shape)
@@ -108,9 +110,17 @@ def any_region(value: object, name: str, between: object = NOT_NEGATIVE) -> Regi
 
 def _spells_region(value: object) -> bool:
     try:
-        return isinstance(value, Region) or (isinstance(value, str) and _from_text(value) is not None)
+        return isinstance(value, Region) or _spelt(value) is not None
     except ValueError:
         return False  # whoever reads it as a polynomial tells why
+
+
+def _spelt(value: object) -> Region | None:
+    """The region of text or of a SymPy expression, if it is more than one inequality."""
+    if isinstance(value, str):
+        return _from_text(value)
+    logic = logic_of(value)
+    return logic and _from_logic(logic)
 
 
 @functools.lru_cache(maxsize=128)

@@ -9,6 +9,7 @@ from robustconic.parsing.arrays import Numbers, real_array
 from robustconic.parsing.containers import is_array, to_array
 from robustconic.parsing.factors import Factor
 from robustconic.parsing.forms import Form
+from robustconic.parsing.scalars import extended
 from robustconic.parsing.scanning import Array, is_zero
 from robustconic.typing import ArrayLike
 
@@ -20,7 +21,8 @@ class PerCell:
     ----------
     values : array_like
         It broadcasts with the cells, and a numeric array is not copied. A masked entry counts as 0. A NaN or an
-        infinity spoils only the results of regions that share area with its cell.
+        infinity spoils only the results of regions that share area with its cell. To weight the image by a
+        polynomial, write ``product(PerCell(image), p)``.
 
     Examples
     --------
@@ -66,7 +68,7 @@ def read_image(values: Any, name: str) -> tuple[Array, Array | None]:
     # What real_array would refuse is set aside while it reads the rest.
     spoilt = ~_is_finite(numbers)
     array = real_array(np.where(spoilt if mask is None else spoilt | mask, 0, numbers), name).copy()
-    array[spoilt] = [float(number) for number in numbers[spoilt]]
+    array[spoilt] = [extended(number, name) for number in numbers[spoilt]]
     return array, mask
 
 
@@ -101,5 +103,11 @@ def _kept(image: Array, where: Array) -> Array:
 def _is_finite(array: Array) -> Array:
     if array.dtype != object:
         return np.asarray(np.isfinite(array)) if array.dtype.kind == "f" else np.ones((), bool)
-    test = np.frompyfunc(lambda entry: not isinstance(entry, (float, np.floating)) or np.isfinite(entry), 1, 1)
-    return np.asarray(test(array), bool)
+    return np.fromiter(map(_is_no_spoiler, array.flat), bool, array.size).reshape(array.shape)
+
+
+def _is_no_spoiler(entry: object) -> bool:
+    try:
+        return type(entry) is mpq or not isinstance(extended(entry, "an entry"), float)
+    except (TypeError, ValueError):
+        return True  # real_array tells what is wrong with it, and where

@@ -33,10 +33,20 @@ class Regional:
         raise NotImplementedError
 
     def __and__(self, other: Regional) -> Region:
-        return conjunction([self._region(), other._region()]) if isinstance(other, Regional) else NotImplemented
+        if not isinstance(other, Regional):
+            return self.__rand__(other)
+        return conjunction([self._region(), other._region()])
 
     def __or__(self, other: Regional) -> Region:
-        return ~conjunction([~self, ~other]) if isinstance(other, Regional) else NotImplemented
+        return ~conjunction([~self, ~other]) if isinstance(other, Regional) else self.__ror__(other)
+
+    def __rand__(self, other: object) -> Region:
+        raise TypeError(
+            f"& and | join regions and polynomials, not {type(other).__name__}: put each comparison in brackets, as in "
+            "(x >= 0) & (y >= 0), and pass text or a list through region()"
+        )
+
+    __ror__ = __rand__
 
     def __invert__(self) -> Region:
         region = self._region()

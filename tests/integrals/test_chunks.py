@@ -9,6 +9,7 @@ from dask import compute, delayed
 from distributed import Client, LocalCluster
 
 import robustconic as rc
+from tests.closed_forms import disc_on_grid, exactly
 from tests.sample_meshes import grid
 
 DISC, CORNER = "x^2 + y^2 <= 1", [(0, 0), (2, 0), (0, 2)]
@@ -65,3 +66,21 @@ def test_public_objects_pickle():
         assert copy(value) == value
     for value in rc.explain(DISC, CORNER), rc.subdivide(DISC, CORNER), rc.interface_quadrature(DISC, CORNER, 1):
         assert str(copy(value)) == str(value)
+
+
+@pytest.mark.parametrize("rows", [1, 4])
+def test_an_image_in_blocks_gives_the_flux_of_the_whole(rows):
+    image, edges = np.random.default_rng(0).normal(size=(6, 6)), np.arange(7) - 0.5
+    outer, inner = (np.array(disc_on_grid((2.3, 2.6), r, edges, edges)) for r in (2.4, 1.1))
+    ring = rc.circle((2.3, 2.6), 2.4) & ~rc.circle((2.3, 2.6), 1.1)
+    blocks = da.from_array(image, chunks=(rows, 6)).to_delayed().ravel()
+    tasks = [
+        (ring, rc.Grid(edges, edges[k * rows :][: rows + 1]), delayed(rc.PerCell)(block))
+        for k, block in enumerate(blocks)
+    ]
+
+    def total_to(digits):
+        parts = [delayed(rc.partial_total)(*task, digits=digits) for task in tasks]
+        return sum(compute(*pickle.loads(pickle.dumps(parts))))
+
+    assert rc.round_total(total_to) == float(((outer - inner) * np.vectorize(exactly)(image)).sum())

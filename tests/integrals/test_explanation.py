@@ -3,6 +3,7 @@ import pickle
 import numpy as np
 import pytest
 
+import robustconic as rc
 from robustconic.arguments import Problem
 from robustconic.integrals.explanation import Explanation
 
@@ -65,3 +66,20 @@ def test_a_batch_prints_a_summary():
     ]
     assert lines[5].startswith("  4 escalated because the kernel's error bound")
     assert lines[5].endswith("at [0, 1], [0, 2], [1, 0], ...")
+
+
+def test_a_region_on_a_polygon_tells_each_curve():
+    explained = rc.explain("x^2 + y^2 <= 1 and y <= 5 and xy <= 1", [(0, 0), (1, 0), (1, 1), (0, 1)])
+    assert str(pickle.loads(pickle.dumps(explained))).splitlines()[:5] == [
+        "The integral is 0.7853981633974483.",
+        "The region has 3 curves, and the cell is 2 triangles.",
+        "  curve 0 is an ellipse, and cuts 2 of them",
+        "  curve 1 is a line, and cuts 0 of them",
+        "  curve 2 is a hyperbola, and cuts 0 of them",
+    ]
+
+
+def test_a_grid_has_an_entry_for_each_cell():
+    explained = rc.explain("x <= 1.5 and y <= 0.5", rc.Grid([0, 1, 2, 3], [0, 1]), rc.PerCell([2, INF, INF]))
+    assert explained.value.tolist() == [[1, INF, 0]]
+    assert explained.escalated.shape == explained.bits.shape == (1, 3)
