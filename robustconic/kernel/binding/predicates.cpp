@@ -87,26 +87,6 @@ NamedPredicate named_predicates[] = {
     named<KindOfConic>("kind_of_conic"),
 };
 
-// Which side of a band each triangle is on, for the picture of a mesh.
-void triangle_levels(const Regions& regions, std::int8_t* answers, Shift& shift) {
-  RegionFilter filter(regions);
-  Survey survey(regions);
-  for (Block block; shift.take(block);) {
-    for (Cell cell = block.begin; cell < block.end; ++cell) {
-      Group group(1, [&](Cell) { return cell; });
-      RegionFilter::Verdict verdict = filter(group);
-      answers[cell] = verdict.inside ? 1 : verdict.outside ? -1 : kUndecided;
-      for (Effort effort : {Effort::kBalls, Effort::kExactSetUp}) {
-        if (answers[cell] != kUndecided) break;
-        survey.look(group, effort);
-        Coverage coverage = survey.coverage[0];
-        if (coverage != Coverage::kInDoubt)
-          answers[cell] = (coverage == Coverage::kAll) - (coverage == Coverage::kNone);
-      }
-    }
-  }
-}
-
 Questions read_questions(Call& call, handle f, handle points) {
   Questions questions{call.product(f), {}};
   for (handle operand : points) questions.points.push_back(call.operand(operand));
@@ -117,10 +97,6 @@ void predicate(handle shape, int workers, const char* name, handle packed_f, han
   Call call(shape, workers);
   Questions questions = read_questions(call, packed_f, packed);
   std::int8_t* answers = call.output<std::int8_t>(out);
-  if (std::strcmp(name, "classify_triangles") == 0) {
-    Regions regions{questions.f, questions.points[0], questions.points[1], questions.points[2]};
-    return call.run([&](Shift& shift) { triangle_levels(regions, answers, shift); });
-  }
   for (const NamedPredicate& known : named_predicates) {
     if (std::strcmp(known.one.ml_name, name) != 0) continue;
     return call.run([&](Shift& shift) {
