@@ -23,7 +23,7 @@ class Crowds {
 
   // Returns false if it gives up, as it does where many curves run together.
   bool divide(Cell slot, const Formula& formula, const Glimpse* glimpses) {
-    halvings_left_ = 4096 + 4 * Cell(formula.size()) * formula.size();
+    halvings_left_ = 4096 * (1 + Cell(formula.size()) / 4);
     return divide(Patch{slot}, formula, glimpses, 0);
   }
 
@@ -91,8 +91,41 @@ class Crowds {
       out.glimpses[k] = halved(glimpses[k], side, moved);
       verdicts_[k] = out.glimpses[k].verdict();
     }
+    reduce(formula, out);
+    if (out.formula.size() <= TruthTable::kCurves || !thin_out(out.formula, out.glimpses.data(), thinned_)) return;
+    verdicts_.assign(thinned_.size(), 0);
+    reduce(thinned_, out);
+  }
+
+  void reduce(const Formula& formula, Level& out) {
     reducer_.reduce(formula, verdicts_.data(), out.formula);
     for (int k = 0; k < out.formula.size(); ++k) out.glimpses[k] = out.glimpses[reducer_.kept[k]];
+  }
+
+  // Leaves out of each gate the curves that its strictest one implies, and tells whether there were any. Without this,
+  // n curves that touch one envelope would need n² patches.
+  static bool thin_out(const Formula& in, const Glimpse* glimpses, Formula& out) {
+    auto is_curve = [&](int literal) { return literal < 2 * in.size(); };
+    auto glimpse_of = [&](int literal) { return literal & 1 ? -glimpses[literal >> 1] : glimpses[literal >> 1]; };
+    out = in;
+    out.literals.clear();
+    for (std::size_t gate = 0; gate < in.ends.size(); ++gate) {
+      Glimpse strictest{{}, kInfinity};
+      double least = kInfinity;
+      in.for_literals(gate, [&](int literal) {
+        if (!is_curve(literal)) return;
+        Glimpse own = glimpse_of(literal);
+        double lean = (own.b[0] + own.b[1] + own.b[2]) / own.spread();
+        if (!(lean < least)) return;
+        least = lean;
+        strictest = own;
+      });
+      in.for_literals(gate, [&](int literal) {
+        if (!is_curve(literal) || !strictest.implies(glimpse_of(literal))) out.literals.push_back(literal);
+      });
+      out.ends[gate] = int(out.literals.size());
+    }
+    return out.literals.size() < in.literals.size();
   }
 
   // B is linear in each point, so the new numbers are means of the old. That keeps their error, and adds two roundings.
@@ -112,6 +145,7 @@ class Crowds {
   std::function<void(const Patch&)> take_;
   Cell halvings_left_ = 0;
   Reducer reducer_;
+  Formula thinned_;
   std::deque<Level> stack_;
   std::vector<std::int8_t> verdicts_;
   std::vector<std::uint64_t> nodes_;

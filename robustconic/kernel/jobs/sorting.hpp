@@ -69,6 +69,18 @@ struct Glimpse {
     return sum;
   }
 
+  Glimpse operator-() const { return {{-b[0], -b[1], -b[2], -b[3], -b[4], -b[5]}, error}; }
+  double spread() const { return absolute(b[0] - b[1]) + absolute(b[1] - b[2]) + absolute(b[2] - b[0]); }
+
+  // Whether `other` is positive wherever this is not negative, as it is if other − λ·this is positive for some λ ≥ 0.
+  bool implies(const Glimpse& other) const {
+    double ratio = other.spread() / spread();
+    double bound = (other.error + ratio * (error + size() * 0x1p-52)) * kInflate + kFilterUnderflow;
+    bool holds = true;
+    for (int q = 0; q < kCurvature; ++q) holds &= other.b[q] - ratio * b[q] > bound;
+    return holds;
+  }
+
   int verdict() const {
     auto [least, greatest] = std::minmax_element(b.begin(), b.end());
     return *least > error ? 1 : *greatest < -error ? -1 : 0;
