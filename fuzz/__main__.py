@@ -8,7 +8,7 @@ from pathlib import Path
 
 from fuzz import corpus
 from fuzz.campaign import Campaign
-from fuzz.rounds import PROPERTIES, play
+from fuzz.rounds import ENGINES, PROPERTIES, play
 
 
 def main(arguments=None):
@@ -18,8 +18,8 @@ def main(arguments=None):
     interrupted = False
     try:
         if options.round is None:
-            budgets = [options.seconds, options.cases, options.rounds]
-            budgets = [budget or math.inf for budget in budgets] if any(budgets) else [60, math.inf, math.inf]
+            seconds = options.seconds or (math.inf if options.rounds or options.cases or options.compared else 60)
+            budgets = seconds, options.rounds or math.inf, options.cases, options.compared
             _follow(campaign, campaign.run(options.processes, *budgets))
         else:
             for name in options.only:
@@ -34,7 +34,8 @@ def _follow(campaign, clock):
     """Show progress: in place on a terminal, and a line each half minute in a log."""
     on_terminal, next_line = sys.stderr.isatty(), 30
     for seconds in clock:
-        line = f"{seconds:.0f} s: {campaign.cases:,} cases, {len(campaign.problems)} failures"
+        counts = f"{campaign.cases:,} cases, {campaign.compared:,} engine against engine"
+        line = f"{seconds:.0f} s: {counts}, {len(campaign.problems)} failures"
         if on_terminal:
             print(f"\r{line}", end="", file=sys.stderr, flush=True)
         elif seconds >= next_line:
@@ -47,7 +48,8 @@ def _follow(campaign, clock):
 def _parse(arguments):
     parser = argparse.ArgumentParser(prog="python -m fuzz", description=__doc__)
     parser.add_argument("--seconds", type=positive, help="stop after this time (default: 60, if no budget is given)")
-    parser.add_argument("--cases", type=positive, help="stop after this many cases in all")
+    parser.add_argument("--cases", type=positive, default=0, help="stop after this many cases in all")
+    parser.add_argument("--compared", type=positive, default=0, help="... and this many engine against engine")
     parser.add_argument("--rounds", type=positive, help="stop after this many rounds of each property")
     parser.add_argument("--seed", type=int, default=secrets.randbelow(10**6), help="default: a new one")
     parser.add_argument("--processes", type=positive, default=1, help="default: 1")
@@ -57,6 +59,8 @@ def _parse(arguments):
     options = parser.parse_args(arguments)
     if not options.corpus.is_dir():
         parser.error(f"--corpus: there is no folder {options.corpus}")
+    if options.compared and not any(PROPERTIES[name].kind == ENGINES for name in options.only):
+        parser.error("--compared: none of the properties in --only holds one engine against the other")
     return options
 
 

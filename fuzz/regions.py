@@ -73,12 +73,12 @@ def algebra_keeps_bits(examples):
         plain = [rc.region(curve) for curve in case.curves]
         # Where f is not zero throughout, −f ≥ 0 has the area of the complement. The library cannot see that it is.
         opposite = [rc.region(-curve) if curve.any() else ~rc.region(curve) for curve in case.curves]
-        turned = _turned(case.formula, example["swaps"])
+        other = turned(case.formula, example["swaps"])
         regions = {
-            "the operands in another order": region_of(turned, plain),
-            "De Morgan's form": ~region_of(_dual(turned), opposite),
+            "the operands in another order": region_of(other, plain),
+            "De Morgan's form": ~region_of(_dual(other), opposite),
             "a curve twice": region_of(
-                turned, [plain[0] & (example["scale"] * rc.Polynomial(case.curves[0])), *plain[1:]]
+                other, [plain[0] & (example["scale"] * rc.Polynomial(case.curves[0])), *plain[1:]]
             ),
         }
         expected = _integrate(case)
@@ -86,11 +86,12 @@ def algebra_keeps_bits(examples):
             require_same_bits(rc.integrate(region, case.cell, case.g), expected, name)
 
 
-def _turned(formula, swaps):
+def turned(formula, swaps):
+    """Return the formula with its operands in another order, which the bits of `swaps` choose."""
     if isinstance(formula, int):
         return formula
     word, *operands = formula
-    operands = [_turned(operand, swaps >> 1 + position) for position, operand in enumerate(operands)]
+    operands = [turned(operand, swaps >> 1 + position) for position, operand in enumerate(operands)]
     return word, *(operands if swaps & 1 else reversed(operands))
 
 

@@ -11,43 +11,66 @@ import hypothesis
 from hypothesis import Phase
 from hypothesis import strategies as st
 
-from fuzz import balls, containment, crossings, elements, filters, integrals, predicates, reach, regions, rules, text
+from fuzz import (
+    balls,
+    containment,
+    crossings,
+    elements,
+    filters,
+    integrals,
+    predicates,
+    reach,
+    regions,
+    rules,
+    swarms,
+    text,
+)
 from fuzz.corpus import Failure
 from fuzz.editing import mutate, shrink
 from fuzz.examples import draw_case, draw_plain
 from robustconic.families.dice import SeededDice
 from robustconic.families.drawn import DrawnDice
 
+# What a property holds the library to.
+KINDS = ENGINES, IDENTITY, REFERENCE = "engine against engine", "against an identity", "against a reference"
+
 
 @dataclass(frozen=True)
 class Property:
-    """`check` raises if any of a list of examples from `draw` fails. If it returns scores, high ones are sought."""
+    """`check` raises if any of a list of examples from `draw` fails.
+
+    It may return a list of scores, of which high ones are sought, or if an example is many cases, their number.
+    """
 
     draw: Callable
     check: Callable
     batch: int  # examples in a round, for about half a second of work
-    share: int  # percent of a campaign's time
+    share: int  # of a campaign's time, in proportion to the others'
+    kind: str = REFERENCE
 
 
 PROPERTIES = {
-    "engines": Property(draw_case, integrals.engines_agree, 200, 23),
+    "engines": Property(draw_case, integrals.engines_agree, 200, 23, ENGINES),
+    "areas": Property(swarms.draw_area, swarms.engines_agree, 30, 8, ENGINES),
+    "swarms": Property(swarms.draw_triangle, swarms.kernel_agrees_with_itself, 40, 6, IDENTITY),
     "strips": Property(draw_case, integrals.strips_agree, 30, 6),
-    "sides": Property(draw_case, integrals.sides_sum, 500, 7),
-    "splitting": Property(integrals.draw_split, integrals.splitting_keeps_total, 150, 3),
-    "scalings": Property(integrals.draw_scaling, integrals.scaling_keeps_bits, 500, 7),
-    "motions": Property(integrals.draw_motion, integrals.motion_keeps_bits, 50, 2),
-    "rationals": Property(integrals.draw_rational, integrals.rationals_agree, 60, 2),
-    "plateaus": Property(integrals.draw_plateau, integrals.plateaus_agree, 200, 1),
-    "moments": Property(integrals.draw_moments, integrals.moments_agree, 20, 2),
-    "totals": Property(draw_case, integrals.totals_agree, 100, 2),
-    "layouts": Property(draw_plain, integrals.layouts_agree, 60, 1),
-    "regions": Property(regions.draw, regions.engines_agree, 20, 15),
-    "parts": Property(regions.draw_with_knife, regions.parts_sum, 20, 4),
-    "algebra": Property(regions.draw_rewriting, regions.algebra_keeps_bits, 20, 3),
-    "polygons": Property(regions.draw_triangulation, regions.triangulation_keeps_total, 20, 3),
-    "grids": Property(regions.draw_grid, regions.grid_has_bits_of_rectangles, 10, 4),
-    "batches": Property(regions.draw_shapes, regions.batch_has_bits_of_members, 10, 3),
-    "overlaps": Property(regions.draw_shapes, regions.overlaps_have_bits_of_all_pairs, 10, 4),
+    "sides": Property(draw_case, integrals.sides_sum, 500, 7, IDENTITY),
+    "splitting": Property(integrals.draw_split, integrals.splitting_keeps_total, 150, 3, IDENTITY),
+    "scalings": Property(integrals.draw_scaling, integrals.scaling_keeps_bits, 500, 7, IDENTITY),
+    "motions": Property(integrals.draw_motion, integrals.motion_keeps_bits, 50, 2, IDENTITY),
+    "rationals": Property(integrals.draw_rational, integrals.rationals_agree, 60, 2, ENGINES),
+    "plateaus": Property(integrals.draw_plateau, integrals.plateaus_agree, 200, 1, ENGINES),
+    "moments": Property(integrals.draw_moments, integrals.moments_agree, 20, 2, ENGINES),
+    "totals": Property(draw_case, integrals.totals_agree, 100, 2, ENGINES),
+    "layouts": Property(draw_plain, integrals.layouts_agree, 60, 1, IDENTITY),
+    "regions": Property(regions.draw, regions.engines_agree, 20, 15, ENGINES),
+    "crowds": Property(swarms.draw_region, swarms.kernel_agrees_with_itself, 20, 10, IDENTITY),
+    "parts": Property(regions.draw_with_knife, regions.parts_sum, 20, 4, IDENTITY),
+    "algebra": Property(regions.draw_rewriting, regions.algebra_keeps_bits, 20, 3, IDENTITY),
+    "polygons": Property(regions.draw_triangulation, regions.triangulation_keeps_total, 20, 3, IDENTITY),
+    "grids": Property(regions.draw_grid, regions.grid_has_bits_of_rectangles, 10, 4, IDENTITY),
+    "batches": Property(regions.draw_shapes, regions.batch_has_bits_of_members, 10, 3, IDENTITY),
+    "overlaps": Property(regions.draw_shapes, regions.overlaps_have_bits_of_all_pairs, 10, 4, IDENTITY),
     "matrices": Property(elements.draw, elements.entries_within_bound, 30, 4),
     "rules": Property(rules.draw, rules.area_rule_holds, 40, 5),
     "interfaces": Property(rules.draw, rules.interface_rule_holds, 15, 8),
@@ -58,7 +81,7 @@ PROPERTIES = {
     "predicates": Property(predicates.draw, predicates.match_fractions, 300, 5),
     "containment": Property(containment.draw, containment.match_fans, 30, 2),
     "incircles": Property(predicates.draw_four_points, predicates.incircle_within_bound, 400, 1),
-    "crossings": Property(crossings.draw, crossings.engines_agree, 100, 2),
+    "crossings": Property(crossings.draw, crossings.engines_agree, 100, 2, ENGINES),
     "ties": Property(crossings.draw_near_tie, crossings.near_tie_rounds_right, 100, 1),
     "parser": Property(text.draw, text.parses_or_refuses, 500, 1),
 }
@@ -119,11 +142,12 @@ def play(name, seed, number):
     def attempt(examples):
         try:
             with reach.watching(tally.reached):
-                scores = check(name, examples)
+                result = check(name, examples)
         except (Exception, Stuck) as error:
             failed.append((examples, error))
             raise
-        tally.add(Tally(len(examples), closest=max(scores) if scores else None))
+        count, scores = (result, None) if isinstance(result, int) else (len(examples), result)
+        tally.add(Tally(count, closest=max(scores) if scores else None))
         return scores
 
     try:

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import robustconic as rc
-from fuzz import corpus, elements, reach, rounds
+from fuzz import corpus, elements, reach, rounds, swarms
 from fuzz.__main__ import main
 from fuzz.editing import shrink
 from robustconic import fem, kernel
@@ -33,6 +33,66 @@ def test_a_short_campaign_is_clean(tmp_path, capsys):
     assert status == 0, output + "".join(path.read_text() for path in tmp_path.iterdir())
     counts = {line.split()[0]: line.split()[1] for line in output.splitlines() if len(line.split()) > 1}
     assert all(int(counts[name].replace(",", "")) >= subject.batch for name, subject in rounds.PROPERTIES.items())
+
+
+def test_a_campaign_goes_on_until_it_has_both_counts(tmp_path, capsys):
+    budget = ["--cases", "30000", "--compared", "500", "--only", "areas", "swarms", "parser"]
+    assert main([*budget, "--seed", "0", "--corpus", str(tmp_path)]) == 0
+    rows = [line.rsplit(maxsplit=3) for line in capsys.readouterr().out.partition("\nCases of")[0].splitlines()[2:]]
+    counts = {row[0]: int(row[1].replace(",", "")) for row in rows if row}
+    assert counts[rounds.ENGINES] == counts["areas"] >= 500
+    assert counts["all"] == sum(counts[kind] for kind in rounds.KINDS) >= 30000
+
+
+@pytest.mark.parametrize(("name", "message"), [("areas", "exact engine"), ("swarms", "mirror"), ("crowds", "mirror")])
+@pytest.mark.usefixtures("no_shrinking")
+def test_a_swarm_catches_a_kernel_that_is_an_ulp_off_now_and_then(name, message, monkeypatch):
+    right, random = kernel.values, np.random.default_rng(0)
+
+    def wrong(problem, out, *arguments, **options):
+        yield from right(problem, out, *arguments, **options)
+        out += np.spacing(out) * (random.random(out.shape) < 0.02)
+
+    monkeypatch.setattr(kernel, "values", wrong)
+    monkeypatch.setattr(swarms, "_misses", lambda *_: False)
+    (failure,) = rounds.play(name, 0, 0).failures
+    assert message in failure.message and "RegionCase(" in failure.message
+
+
+@pytest.mark.usefixtures("no_shrinking")
+def test_a_swarm_catches_a_fault_that_mirror_images_share(monkeypatch):
+    right = kernel.values
+
+    def wrong(problem, out):
+        yield from right(problem, out)
+        out *= 1 + 2.0**-48 * (out < 0.1)
+
+    monkeypatch.setattr(kernel, "values", wrong)
+    (failure,) = rounds.play("swarms", 0, 0).failures
+    assert "do not fill" in failure.message
+
+
+@pytest.mark.parametrize(
+    ("name", "is_wrong"),
+    [
+        ("parts", lambda f, cells, options: len(f.curves) > 2),
+        ("algebra", lambda f, cells, options: len(f.curves) % 2),
+        ("polygons", lambda f, cells, options: options.get("total")),
+        ("grids", lambda f, cells, options: isinstance(cells, rc.Grid)),
+        ("batches", lambda f, cells, options: isinstance(f, list)),
+        ("overlaps", lambda f, cells, options: options.get("total")),
+    ],
+)
+@pytest.mark.usefixtures("no_shrinking")
+def test_a_form_of_input_that_is_a_few_ulps_off_is_caught(name, is_wrong, monkeypatch):
+    right = rc.integrate
+
+    def wrong(f, cells, *arguments, **options):
+        return right(f, cells, *arguments, **options) * (1 + 2.0**-50 * bool(is_wrong(f, cells, options)))
+
+    monkeypatch.setattr(rc, "integrate", wrong)
+    (failure,) = rounds.play(name, 0, 0).failures
+    assert failure.message.startswith("Violation")
 
 
 @pytest.mark.parametrize("name", ["balls", "predicates"])
