@@ -29,13 +29,13 @@ def hold_integral(examples):
             with kernel.using(name):
                 found = kernel.balls(Problem(batch.f, batch.triangle, batch.g, batch.between), rtol)
             for example, truth, ball in zip(group, truths, found.tolist(), strict=True):
-                score = _share(ball, [(mpq(truth.lower), mpq(truth.upper))], reserve=0)
+                score = share_of_radius(ball, [(mpq(truth.lower), mpq(truth.upper))], reserve=0)
                 require(score <= 1, f"the {name} ball {ball} is off by {score:.3g} radii")
                 scores[id(example)] = max(score, scores.get(id(example), 0))
     return [scores[id(example)] for example in examples]
 
 
-def _share(ball, truths, reserve):
+def share_of_radius(ball, truths, reserve):
     """Return the largest distance from the ball's middle to one of the intervals, in radii. No claim scores 0."""
     if not all(map(math.isfinite, ball)):
         return 0.0
@@ -149,7 +149,7 @@ def _judge(operation, operands, claims):
             require(not proven or set(rounded(values)) == {value}, f"not all of the ball rounds to {value!r}")
         return 0.0
     truths = values if operation == "root" else [(value, value) for value in values]
-    score = max(_share(ball, truths, RESERVE) for ball in claims)
+    score = max(share_of_radius(ball, truths, RESERVE) for ball in claims)
     require(score <= 1, f"{operation} gives {claims}, which is off by {score:.17g} radii")
     return score
 
@@ -177,7 +177,7 @@ def hold_segment(examples):
     scores = []
     for example, *found in zip(examples, *results, strict=True):
         truth = _segment_moment(example["start"], example["step"], example["i"], example["j"])
-        scores.append(max(_share(ball, [(truth, truth)], RESERVE) for ball in found))
+        scores.append(max(share_of_radius(ball, [(truth, truth)], RESERVE) for ball in found))
         require(scores[-1] <= 1, f"the segment gives {found}, which is off by {scores[-1]:.3g} radii")
     return scores
 

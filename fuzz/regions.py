@@ -4,17 +4,23 @@ import math
 from fractions import Fraction
 from functools import reduce
 from operator import or_
+from types import SimpleNamespace
 
 import numpy as np
+from gmpy2 import mpq
 
 import robustconic as rc
+from fuzz.balls import share_of_radius
 from fuzz.examples import require, require_same_bits
 from robustconic import kernel
+from robustconic._posing import pose
 from robustconic.families import REGION_NAMES, RegionCase, layouts
 from robustconic.families.algebra import through, width
 from robustconic.families.parts import any_conic, exact, rounded
 from robustconic.families.region_case import region_of
 from robustconic.families.region_families import build_region
+from robustconic.kernel import calls
+from robustconic.parsing.interval import NOT_NEGATIVE
 
 
 def draw(dice, names=REGION_NAMES):
@@ -30,17 +36,67 @@ def _integrate(case, **options):
     return rc.integrate(case.region, case.cell, case.g, **options)
 
 
+@kernel.standard_arithmetic
+def by_kernel(region, cells, g):
+    """The kernel's values on a row of cells, with NaN for those that it hands over."""
+    values = np.zeros(len(cells))
+    values[list(kernel.values(pose(region, cells, g, NOT_NEGATIVE), values))] = np.nan
+    return values
+
+
 def engines_agree(examples):
-    """On every instruction set, the kernel gives the exact engine's bits."""
+    """On every instruction set, the kernel gives the exact engine's bits, and so does a call for one case."""
     for case in map(to_case, examples):
         expected = _integrate(case, engine="exact")
+        require_same_bits(_integrate(case), expected, f"a single call on {case}")
         for name in kernel.instruction_sets():
             with kernel.using(name):
-                # A case that is handed over would only compare the exact engine with itself, at its cost.
-                story = rc.explain(case.region, case.cell, case.g)
-                require_same_bits(story.value, expected, f"the {name} kernel on {case}")
-            if story.escalated:
-                break
+                (value,) = by_kernel(case.region, case.cell[None], case.g)
+            require_same_bits(expected if np.isnan(value) else value, expected, f"the {name} kernel on {case}")
+
+
+def balls_hold_integral(examples):
+    """On every instruction set, the kernel's ball holds the integral. A score is the share of its radius used."""
+    scores = []
+    for case in map(to_case, examples):
+        truth = rc.enclose(case.region, case.cell, case.g, digits=45)
+        scores.append(0.0)
+        for name in kernel.instruction_sets():
+            with kernel.using(name):
+                ball = _ball(case)
+            score = share_of_radius(ball, [(mpq(truth.lower), mpq(truth.upper))], reserve=0)
+            require(score <= 1, f"the {name} ball {ball} is off by {score:.3g} radii on {case}")
+            scores[-1] = max(scores[-1], score)
+    return scores
+
+
+@kernel.standard_arithmetic
+def _ball(case):
+    balls = np.zeros((1, 3))
+    balls[list(calls.case_balls(pose(case.region, case.cell[None], case.g, NOT_NEGATIVE), balls, 1))] = np.nan
+    return balls[0].tolist()
+
+
+def draw_throng(dice):
+    """Dozens of discs, or a polygon of hundreds of vertices: enough that the kernel quarters the cell."""
+    example = draw(dice, ["discs", "two_crossing", "coincidences"])
+    if dice.one_in(2):
+        reaches = [float(dice.size() + 1) for _ in range(dice.integer(30, 300))]
+        angles = np.linspace(0, 2 * np.pi, len(reaches), endpoint=False)
+        return example | {"cell": np.transpose([np.cos(angles) * reaches, np.sin(angles) * reaches]).round(6).tolist()}
+    number = dice.pick((dice.real, dice.real, lambda: mpq(dice.integer(-8, 8), 8)))
+    discs = [rc.circle((2 * number(), 2 * number()), (1 + abs(number())) / 4) for _ in range(dice.integer(10, 60))]
+    first = len(example["curves"])
+    union = _any_of(range(first, first + len(discs)))
+    return example | {
+        "curves": example["curves"] + [rounded([mpq(c) for c in disc.coefficients]).tolist() for disc in discs],
+        "formula": dice.pick((union, ("and", union, example["formula"]), ("xor", example["formula"], union))),
+    }
+
+
+def _any_of(curves):
+    middle = len(curves) // 2
+    return ("or", _any_of(curves[:middle]), _any_of(curves[middle:])) if middle else curves[0]
 
 
 def draw_with_knife(dice):
@@ -115,6 +171,18 @@ def triangulation_keeps_total(examples):
         triangles, signs = _ears(case.cell, example["ears"])
         g = case.g if min(signs) >= 0 else np.outer(signs, case.g)
         require_same_bits(_integrate(case), rc.integrate(case.region, triangles, g, total=True), "the polygon")
+
+
+def holes_are_left_out(examples):
+    """A frame about a polygon has the bits of its outline's integral less the polygon's."""
+    for case in map(to_case, examples):
+        reach = 2 * np.ptp(case.cell, axis=0).max() or 1
+        (left, bottom), (right, top) = case.cell.min(axis=0) - reach, case.cell.max(axis=0) + reach
+        outline, ring = [(left, bottom), (right, bottom), (right, top), (left, top)], case.cell.tolist()
+        frame = SimpleNamespace(__geo_interface__={"type": "Polygon", "coordinates": [outline, ring]})
+        both = [outline + outline[-1:] * len(ring), ring + ring[-1:] * 4]
+        expected = rc.integrate(case.region, both, [case.g, -case.g], total=True)
+        require_same_bits(rc.integrate(case.region, frame, case.g), expected, "the frame")
 
 
 def _ears(ring, choices):

@@ -9,12 +9,11 @@ import numpy as np
 import robustconic as rc
 from fuzz import regions
 from fuzz.examples import Violation, draw_plain
+from fuzz.regions import by_kernel
 from robustconic import kernel
-from robustconic._posing import pose
 from robustconic.families import RegionCase
 from robustconic.families.algebra import exponents
 from robustconic.families.region_case import region_of
-from robustconic.parsing.interval import NOT_NEGATIVE
 
 
 def draw_triangle(dice, size=512):
@@ -29,7 +28,8 @@ def draw_area(dice):
 
 
 def draw_region(dice):
-    return regions.draw(dice) | {"size": 64, "seed": dice.integer(0, 2**30)}
+    draw, size = (regions.draw_throng, 3) if dice.one_in(8) else (regions.draw, 64)
+    return draw(dice) | {"size": size, "seed": dice.integer(0, 2**30)}
 
 
 def neighbours(example):
@@ -60,14 +60,6 @@ def _region(formula, curves):
     return curves[:, 0] if formula == 0 else region_of(formula, [rc.region(f) for f in curves.swapaxes(0, 1)])
 
 
-@kernel.standard_arithmetic
-def _by_kernel(region, cells, g):
-    """The kernel's values, with NaN for those that it hands over."""
-    values = np.zeros(len(cells))
-    values[list(kernel.values(pose(region, cells, g, NOT_NEGATIVE), values))] = np.nan
-    return values
-
-
 def _require_none(is_wrong, what, example, curves, cells):
     for k in np.flatnonzero(is_wrong):
         raise Violation(f"{what} on {RegionCase(curves[k], example['formula'], cells[k], example['g'])}")
@@ -83,12 +75,12 @@ def engines_agree(examples):
     for example in examples:
         curves, cells = neighbours(example)
         region, g = _region(example["formula"], curves), example["g"]
-        settled = ~np.isnan(_by_kernel(region, cells, g))
+        settled = ~np.isnan(by_kernel(region, cells, g))
         expected = np.full(len(cells), np.nan)
         expected[settled] = rc.integrate(region[settled], cells[settled], g, engine="exact")
         for name in kernel.instruction_sets():
             with kernel.using(name):
-                is_wrong = _differ(_by_kernel(region, cells, g), expected)
+                is_wrong = _differ(by_kernel(region, cells, g), expected)
             _require_none(is_wrong, f"the {name} kernel has not the exact engine's bits", example, curves, cells)
         count += int(settled.sum())
     return count
@@ -101,13 +93,13 @@ def kernel_agrees_with_itself(examples):
         curves, cells = neighbours(example)
         formula, g = example["formula"], np.array(example["g"])
         region = _region(formula, curves)
-        values = _by_kernel(region, cells, g)
+        values = by_kernel(region, cells, g)
         image = _region(regions.turned(formula, example["seed"]), _mirrored(curves))
         name = _instruction_set(example["seed"])
         with kernel.using(name):
-            found = _by_kernel(image, np.roll(cells[..., ::-1], example["seed"], axis=1), _mirrored(g))
+            found = by_kernel(image, np.roll(cells[..., ::-1], example["seed"], axis=1), _mirrored(g))
         _require_none(_differ(found, values), f"the {name} kernel's mirror image differs", example, curves, cells)
-        rest, whole = _by_kernel(~rc.region(region), cells, g), _by_kernel(np.ones((len(cells), 1)), cells, g)
+        rest, whole = by_kernel(~rc.region(region), cells, g), by_kernel(np.ones((len(cells), 1)), cells, g)
         _require_none(_misses(values, rest, whole), "the two sides do not fill the cell", example, curves, cells)
         count += int((~np.isnan(found) & ~np.isnan(values)).sum())
     return count

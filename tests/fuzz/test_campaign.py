@@ -44,7 +44,9 @@ def test_a_campaign_goes_on_until_it_has_both_counts(tmp_path, capsys):
     assert counts["all"] == sum(counts[kind] for kind in rounds.KINDS) >= 30000
 
 
-@pytest.mark.parametrize(("name", "message"), [("areas", "exact engine"), ("swarms", "mirror"), ("crowds", "mirror")])
+@pytest.mark.parametrize(
+    ("name", "message"), [("areas", "exact engine"), ("swarms", "mirror"), ("region_swarms", "mirror")]
+)
 @pytest.mark.usefixtures("no_shrinking")
 def test_a_swarm_catches_a_kernel_that_is_an_ulp_off_now_and_then(name, message, monkeypatch):
     right, random = kernel.values, np.random.default_rng(0)
@@ -78,6 +80,7 @@ def test_a_swarm_catches_a_fault_that_mirror_images_share(monkeypatch):
         ("parts", lambda f, cells, options: len(f.curves) > 2),
         ("algebra", lambda f, cells, options: len(f.curves) % 2),
         ("polygons", lambda f, cells, options: options.get("total")),
+        ("holes", lambda f, cells, options: options.get("total")),
         ("grids", lambda f, cells, options: isinstance(cells, rc.Grid)),
         ("batches", lambda f, cells, options: isinstance(f, list)),
         ("overlaps", lambda f, cells, options: options.get("total")),
@@ -132,6 +135,19 @@ def test_a_radius_that_is_too_small_is_caught(name, hook, monkeypatch):
     right = getattr(kernel, hook)
     monkeypatch.setattr(kernel, hook, lambda *arguments: right(*arguments) * [1, 1, 1e-4])
     (failure,) = rounds.play(name, 0, 0).failures
+    assert "radii" in failure.message
+
+
+@pytest.mark.usefixtures("no_shrinking")
+def test_a_region_s_radius_that_is_too_small_is_caught(monkeypatch):
+    right = kernel.calls.case_balls
+
+    def wrong(problem, out, workers):
+        yield from right(problem, out, workers)
+        out[:, 2] *= 1e-4
+
+    monkeypatch.setattr(kernel.calls, "case_balls", wrong)
+    (failure,) = rounds.play("region_balls", 0, 0).failures
     assert "radii" in failure.message
 
 
