@@ -1,5 +1,8 @@
 """Conics, rectangles and convex polygons from their usual descriptions."""
 
+import math
+import struct
+from itertools import chain
 from typing import Any, overload
 
 import gmpy2
@@ -11,13 +14,17 @@ from robustconic.parsing.arrays import Numbers, broadcast, points, real_array
 from robustconic.parsing.factors import Factor
 from robustconic.parsing.forms import Form
 from robustconic.parsing.scalars import rational
-from robustconic.parsing.scanning import Array, entry_name, first_failure, is_zero, unravel
-from robustconic.polynomial.algebra import Polynomial
+from robustconic.parsing.scanning import Array, as_floats, entry_name, first_failure, is_zero, unravel
+from robustconic.polynomial.algebra import Polynomial, from_factor
 from robustconic.polynomial.batches import PolynomialBatch, one_or_many
 from robustconic.polynomial.comparisons import curve
 from robustconic.regions import Region
 from robustconic.regions.region import check_count, conjunction, of_curve
 from robustconic.typing import ArrayLike, Number, OnePoint
+
+# MPFR's correct rounding is the same on every machine and in every FPU mode.
+_SIN_COS = gmpy2.context(precision=53).sin_cos
+_LEAST_ANGLE = 2.0**-1000  # below it, flush-to-zero could spoil the way of a float to MPFR and back
 
 
 # An array of one centre has the type of an array of many.
@@ -41,6 +48,8 @@ def circle(center: ArrayLike, r: ArrayLike) -> Polynomial | PolynomialBatch:
     >>> circle((1, 0), 2)
     Polynomial('3 + 2*x - x^2 - y^2')
     """
+    if (row := _plain(center, r)) and row[2] > 0:
+        return _one(Form.CIRCLE, row)
     return one_or_many(_shape(Form.CIRCLE, center, r=_length(r, "r", "the radius r")))
 
 
@@ -69,6 +78,12 @@ def ellipse(center: ArrayLike, a: ArrayLike, b: ArrayLike, angle: ArrayLike = 0)
     >>> ellipse((0, 0), 1, 1, angle=0.7) == circle((0, 0), 1)
     True
     """
+    if (row := _plain(center, a, b, angle)) and row[2] > 0 and row[3] > 0:
+        if abs(row[4]) > _LEAST_ANGLE:
+            sin, cos = _SIN_COS(row[4])
+            return _one(Form.ELLIPSE, (*row[:4], float(cos), float(sin)))
+        if not any(struct.pack("d", row[4])):  # by the bits, which flush-to-zero cannot hide
+            return _one(Form.ELLIPSE, (*row[:4], 1.0, 0.0))
     along, across = (_length(value, n, f"the semi-axis {n}", positive=True) for value, n in ((a, "a"), (b, "b")))
     return one_or_many(_shape(Form.ELLIPSE, center, *_direction(angle), a=along, b=across))
 
@@ -145,6 +160,23 @@ def conic(A: Number, B: Number, C: Number, D: Number, E: Number, F: Number) -> P
     return Polynomial([rational(value, name) for value, name in zip((F, D, E, A, B, C), "FDEABC", strict=True)])
 
 
+def _plain(center: Any, *rest: Any) -> tuple[float, ...] | None:
+    """The numbers of one shape, if it is plain that they are finite floats. The checks of arrays cost far more."""
+    if type(center) is np.ndarray and center.shape == (2,):
+        center = center.tolist()
+    if type(center) not in (tuple, list) or len(center) != 2:
+        return None
+    row = (*center, *rest)
+    for number in row:
+        if not (math.isfinite(number) if isinstance(number, float) else type(number) is int and abs(number) <= 2**53):
+            return None
+    return row
+
+
+def _one(form: Form, row: tuple[float, ...]) -> Polynomial:
+    return from_factor(Factor(Numbers(np.array(row, np.float64), 1), form, 2))
+
+
 def _shape(form: Form, center: object, *direction: Array, **lengths: Array) -> Factor:
     centre = points(center, "center")
     shapes = {name: length.shape for name, length in lengths.items()}
@@ -167,15 +199,19 @@ def _length(value: object, name: str, title: str, *, positive: bool = False) -> 
 
 
 def _direction(angle: object) -> tuple[Array, Array]:
-    """Cosine and sine from MPFR, whose correct rounding is the same on every machine and in every FPU mode."""
+    """Cosine and sine, correctly rounded to 53 bits."""
     angles = real_array(angle, "angle")
-    if is_zero(angles).all():
-        return np.ones(angles.shape), np.zeros(angles.shape)
-    with gmpy2.context(precision=53):
+    floats, turned = as_floats(angles), ~is_zero(angles)
+    if (np.abs(floats[turned]) > _LEAST_ANGLE).all():
+        cos, sin = np.ones(angles.shape), np.zeros(angles.shape)
+        pairs = chain.from_iterable(map(_SIN_COS, floats[turned].tolist()))
+        sin[turned], cos[turned] = np.fromiter(map(float, pairs), np.float64).reshape(-1, 2).T
+        return cos, sin
+    with gmpy2.context():
         # Enough bits to hold a binary angle exactly, and any other to well below its sine's last place.
         exact = (gmpy2.mpfr(a, a.numerator.bit_length() + 128) for a in rows.as_rationals(angles).flat)
-        pairs = np.array([tuple(map(mpq, gmpy2.sin_cos(a))) for a in exact], object)
-    return pairs[:, 1].reshape(angles.shape), pairs[:, 0].reshape(angles.shape)
+        rationals = np.array([tuple(map(mpq, _SIN_COS(a))) for a in exact], object)
+    return rationals[:, 1].reshape(angles.shape), rationals[:, 0].reshape(angles.shape)
 
 
 def _turn(ring: list[list[mpq]], name: str) -> int:

@@ -2,6 +2,7 @@ from fractions import Fraction
 
 import gmpy2
 import mpmath
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -45,6 +46,22 @@ def test_an_ellipse_depends_on_no_mode_or_context(mode, angle):
         disturbed = ellipse((0, 0), 2, 1, angle)
         assert gmpy2.get_context().precision == 7 and not context.inexact
     assert disturbed == ellipse((0, 0), 2, 1, angle)
+
+
+@pytest.mark.parametrize("mode", [FLUSH_TO_ZERO, ROUND_UP, ROUND_DOWN])
+@pytest.mark.parametrize("odd", [1.0, 5e-324, -1e-305, 1e300, 2**60 + 1, Fraction(1, 3)])
+def test_floats_batches_and_fractions_give_the_same_ellipses(mode, odd):
+    angles = [odd, 0, 0.0, -0.0, 3, np.pi / 2, np.pi, 1e-200, *np.random.default_rng(0).uniform(-7, 7, 20)]
+    expected = [ellipse((Fraction(0.1), 2), 3, Fraction(0.7), Fraction(angle)) for angle in angles]
+    with fpu_mode(mode):
+        singles, batch = [ellipse((0.1, 2), 3, 0.7, angle) for angle in angles], ellipse((0.1, 2), 3, 0.7, angles)
+    assert singles == list(batch) == expected
+
+
+@pytest.mark.parametrize("center", [(0.1, 2), [2**53 + 1, 0.5], np.float32([0.1, 2]), np.longdouble([1, 2]) / 3])
+def test_one_circle_keeps_its_centre_exactly(center):
+    u, v = (Fraction(*number.as_integer_ratio()) for number in center)
+    assert circle(center, 0.3) == Fraction(0.3) ** 2 - (x - u) ** 2 - (y - v) ** 2
 
 
 @pytest.mark.parametrize(
