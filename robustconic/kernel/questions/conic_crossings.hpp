@@ -69,10 +69,10 @@ struct Fibred {
 };
 
 // Each crossing has resultant(u) = 0 and d(u)·v + e(u) = 0. Where d(u) ≠ 0, the converse holds.
-struct Elimination {
+struct Eliminant {
   WidePolynomial d, e, resultant;
 
-  RC_OUTLINE Elimination(const Fibred& f, const Fibred& h) {
+  RC_OUTLINE Eliminant(const Fibred& f, const Fibred& h) {
     resultant = WidePolynomial::minor(f.b, h.c, h.b, f.c);
     if (f.is_linear() && h.is_linear()) {
       const Fibred& steep = f.b.c[0].is_zero() && f.b.c[1].is_zero() ? h : f;
@@ -122,7 +122,7 @@ class ConicCrossings {
   }
 
   bool find(const Point<double>& origin, double slope) {
-    Elimination eliminated(about(0, origin, slope), about(1, origin, slope));
+    Eliminant eliminated(about(0, origin, slope), about(1, origin, slope));
     ScalarBall u[kMostRoots];
     found_.count = real_roots(eliminated.resultant.balls(), u);
     BallPolynomial d = eliminated.d.balls(), e = eliminated.e.balls();
@@ -138,7 +138,7 @@ class ConicCrossings {
   // The number of crossings on the line on which this coordinate has this value, or −1.
   int count_at(int axis, const Wide& value) const {
     Fibred f(conic_[0], 0, axis), h(conic_[1], 0, axis);
-    Elimination eliminated(f, h);
+    Eliminant eliminated(f, h);
     int d = eliminated.d(value).sign();
     if (d == kUnknown || !eliminated.resultant(value).is_zero()) return -1;
     if (d != 0) return 1;
