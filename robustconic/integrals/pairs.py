@@ -10,6 +10,7 @@ from robustconic import exact, kernel
 from robustconic._escalation import read_workers
 from robustconic._posing import read_tiles
 from robustconic.arguments import Problem, common_batch, polynomial
+from robustconic.cells import Mapped
 from robustconic.cells.tiles import Indices
 from robustconic.integrals import totals
 from robustconic.integrals.rounding import rounded, sharing_area
@@ -127,7 +128,7 @@ def _near_pairs(alone: Problem, all_pairs: Problem) -> Iterator[Indices]:
     """The flat positions of all pairs that may share area, in order, some whole shapes at a time."""
     if not all_pairs.size:
         return
-    if kernel.loading.extension is not None:
+    if kernel.loading.extension is not None and not isinstance(all_pairs.cells, Mapped):
         yield from kernel.near_pairs(alone, all_pairs.cells)
         return
     count = math.prod(all_pairs.cells.shape)

@@ -10,6 +10,7 @@ from gmpy2 import mpq
 from numpy.typing import NDArray
 
 from robustconic.arguments import Factor, Numbers, Problem
+from robustconic.cells import Mapped
 from robustconic.kernel import loading
 from robustconic.kernel.packing import Floats, Slab, common_denominator, operands_of, slabs
 from robustconic.parsing.forms import Form
@@ -94,7 +95,7 @@ def _measure(
     statuses: NDArray[np.uint8] | None = None,
     balls: Floats | None = None,
 ) -> Iterator[int]:
-    if loading.extension is None:
+    if not _takes(problem):
         yield from range(problem.size)
         return
     for slab in slabs(problem.shape, [*operands_of(problem), *(factor.numbers for factor in measure.factors)]):
@@ -144,7 +145,7 @@ class Sum:
 
     def add_balls(self, problem: Problem, workers: int | None) -> Iterator[int]:
         """Add nearly all cells, to some 90 bits."""
-        if loading.extension is None:
+        if not _takes(problem):
             yield from range(problem.size)
             return
         for slab in slabs(problem.shape, operands_of(problem)):
@@ -162,7 +163,7 @@ class Sum:
 
     def add_uncut(self, problem: Problem, workers: int | None) -> Iterator[int]:
         """Add the cells that are not cut, exactly."""
-        if loading.extension is None:
+        if not _takes(problem):
             yield from range(problem.size)
             return
         for slab in slabs(problem.shape, operands_of(problem)):
@@ -174,6 +175,10 @@ class Sum:
                     denominator *= common_denominator(factor.numbers.exact(factor.numbers.batch, 0))
             self.value += _exact_sum(words) / denominator
             yield from _handed_over(slab, status)
+
+
+def _takes(problem: Problem) -> bool:
+    return loading.extension is not None and not isinstance(problem.cells, Mapped)
 
 
 def _blank(slab: Slab) -> NDArray[np.uint8]:

@@ -57,7 +57,8 @@ class Slab(NamedTuple):
         return operand if form == Form.TILES else (rational_row(numbers.exact(numbers.batch, 0)), -1, int(form))
 
     def product(self, factors: Sequence[Factor]) -> list[Operand]:
-        return [self.exact(factor.numbers, factor.form) for factor in factors]
+        known = (expanded(factor) if factor.form == Form.SQUARE else factor for factor in factors)
+        return [self.exact(factor.numbers, factor.form) for factor in known]
 
     def regions(self, problem: Problem) -> tuple[list[Operand], Operand, Operand, Operand]:
         bounds = self.exact(problem.lower), self.exact(problem.upper)
