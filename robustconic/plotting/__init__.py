@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, cast
 from robustconic import kernel
 from robustconic._extras import require
 from robustconic._posing import pose
-from robustconic.cells import read_cells
+from robustconic.cells import Segments, read_cells
 from robustconic.parsing.interval import NOT_NEGATIVE
 from robustconic.typing import Between, CellsLike, RegionLike
 
@@ -71,6 +71,10 @@ def plot(
         from robustconic.plotting._plane import draw_plane
 
         draw_plane(ax, problem)
+    elif isinstance(found, Segments):
+        from robustconic.plotting._segments import draw_segments
+
+        draw_segments(ax, problem, found)
     elif problem.size == 1 and problem.is_simple:
         from robustconic.plotting._element import draw_element
 

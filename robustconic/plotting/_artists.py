@@ -8,6 +8,7 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
 from robustconic.plotting._frames import Frame
+from robustconic.plotting._layers import Layer
 from robustconic.plotting._tracing import Polyline
 
 REGION, CURVE, CUT, INK, FAINT = "#b5d4ee", "#0b5394", "#e8590c", "#222222", "#808080"
@@ -24,6 +25,15 @@ def set_view(ax: Axes, frame: Frame, points: Polyline) -> tuple[Polyline, Polyli
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), xlabel=frame.labels[0], ylabel=frame.labels[1])
     ax.set_aspect("auto" if frame.stretched else "equal")
     return low, high
+
+
+def paint(ax: Axes, layer: Layer, width: float, cells: list[Path] | None = None) -> None:
+    """Shade a region and draw its boundary, everywhere or within some cells."""
+    within = None if cells is None else Path.make_compound_path(*cells)
+    shade(ax, layer.loops, within)
+    stroke(ax, layer.borders, width, within)
+    closed = [border for border in layer.borders if np.array_equal(border[0], border[-1])]
+    mark_specks(ax, [border for border in closed if within is None or within.contains_point(border[0])])
 
 
 def shade(ax: Axes, loops: list[Polyline], within: Path | None = None) -> None:

@@ -30,8 +30,10 @@ class Frame(NamedTuple):
     stretched: bool
 
     def point(self, p: Pair) -> tuple[mpq, mpq]:
-        dx, dy = p[0] - self.origin[0], p[1] - self.origin[1]
-        x, y = ((dx * ex + dy * ey) / (ex * ex + ey * ey) for ex, ey in (self.first, self.second))
+        return self.vector((p[0] - self.origin[0], p[1] - self.origin[1]))
+
+    def vector(self, v: Pair) -> tuple[mpq, mpq]:
+        x, y = ((v[0] * ex + v[1] * ey) / (ex * ex + ey * ey) for ex, ey in (self.first, self.second))
         return x, y
 
     def floats(self, points: Array) -> NDArray[np.float64]:

@@ -1,8 +1,7 @@
 """The picture of a region on its cells."""
 
 import math
-import operator
-from collections.abc import Sequence
+from typing import cast
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,29 +11,27 @@ from numpy.typing import NDArray
 
 from robustconic.arguments import Problem
 from robustconic.cells import Polygons, Tiles
-from robustconic.cells.tiles import Indices
-from robustconic.exact.conic import Coefficients, Triangle
 from robustconic.geometry.containment import classify_cells
-from robustconic.plotting._artists import CUT, FAINT, INK, REGION, hint, mark_specks, set_view, shade, stroke
-from robustconic.plotting._frames import Frame
+from robustconic.plotting._artists import CUT, FAINT, INK, REGION, hint, paint, set_view
+from robustconic.plotting._layers import in_cell, is_shared, joined, over_view
 from robustconic.plotting._outlines import outlines_of
-from robustconic.plotting._tracing import Polyline, covering, outline
-from robustconic.regions import Formula
 from robustconic.regions.region import assembled, of_curve
+from robustconic.typing import CellsLike
 
 _MOST_TRACED = 1000  # cut cells: each may take milliseconds, and more than these are too small to show an arc
 _MOST_OUTLINED = 20_000  # cells: the sides of more would run together
-_ONE_CURVE = Formula(1, (), 0)
 
 
 def draw_mesh(ax: Axes, problem: Problem, cells: Tiles | Polygons) -> None:
     """Draw the cells, shade the region and mark the cut cells. `cells` are the problem's, as they were given."""
     outlines, sides = outlines_of(cells), _sides(problem)
-    numbers = np.broadcast_to(np.arange(math.prod(cells.shape)).reshape(cells.shape), problem.shape).ravel()
-    every, inside, cut = np.arange(math.prod(cells.shape)), np.unique(numbers[sides > 0]), numbers[sides == 0]
+    every = np.arange(math.prod(cells.shape))
+    inside, cut = (np.unique(problem.cells_of(np.flatnonzero(sides == side))) for side in (1, 0))
+    cases = np.flatnonzero(sides == 0)
     view = set_view(ax, outlines.frame, outlines.corners)
-    is_outlined, is_traced = len(every) <= _MOST_OUTLINED, len(cut) <= _MOST_TRACED
+    is_outlined, is_traced = len(every) <= _MOST_OUTLINED, len(cases) <= _MOST_TRACED
     width = min(0.6, 15 / math.sqrt(len(every)))
+    line = 1.8 if problem.size == 1 else max(2.5 * width, 0.5)
 
     _add_cells(ax, outlines.together(inside), "cells inside", REGION, REGION, 0.5, 1)
     if problem.size == 1:
@@ -48,23 +45,21 @@ def draw_mesh(ax: Axes, problem: Problem, cells: Tiles | Polygons) -> None:
         marked = outlines.each(cut)
         _add_cells(ax, marked, "cut cells", CUT + "30" * is_traced, CUT, 0.4, 0.9)  # under the region
         _add_cells(ax, marked, "_sides of cut cells", "none", CUT, max(1.5 * width, 0.4), 3)
-        ax.set_title(f"{len(cut):,} of {problem.size:,} cells cut", fontsize="medium")
+        ax.set_title(f"{len(cases):,} of {problem.size:,} cells cut", fontsize="medium")
     if not is_traced:
         return
 
-    # One region for all cells is traced once, over the whole view, and clipped to them.
-    within = None
-    if problem.is_nodal() or any(math.prod(curve.batch) > 1 for curve in problem.curves):
-        loops, borders = _in_cells(problem, outlines.frame, np.flatnonzero(sides == 0))
-    else:
-        curves = [outlines.frame.conic(f) for f in problem.exact_curves(0)]
-        loops, borders = _in_triangle(problem, curves, covering(*view))
-        within = Path.make_compound_path(*outlines.together(every if is_outlined else np.unique(cut)))
-        hint(ax, borders)
-    if within is None or len(within):
-        shade(ax, loops, within)
-        stroke(ax, borders, max(2.5 * width, 0.5), within)
-        mark_specks(ax, [border for border in borders if np.array_equal(border[0], border[-1])])
+    if is_shared(problem):  # traced once, and clipped to the cells
+        layer = over_view(problem, 0, outlines.frame, *view)
+        hint(ax, layer.borders)
+        if is_outlined or len(cut):
+            paint(ax, layer, line, outlines.together(every if is_outlined else cut))
+        return
+    layers = [layer for case in cases.tolist() for layer in in_cell(problem, case, outlines.frame)]
+    paint(ax, joined(layer for layer in layers if layer.cell is None), line)
+    for layer in layers:
+        if layer.cell is not None:
+            paint(ax, layer, line, outlines.each(np.array([layer.cell])))
 
 
 def _sides(problem: Problem) -> NDArray[np.int8]:
@@ -73,7 +68,7 @@ def _sides(problem: Problem) -> NDArray[np.int8]:
     parts = [assembled(problem.curves, problem.formula, ())] if whole else map(of_curve, problem.curves)
     sides = np.ones(problem.shape, np.int8)
     for part in parts:
-        sides = np.minimum(sides, classify_cells(part, problem.cells), dtype=np.int8)
+        sides = np.minimum(sides, classify_cells(part, cast(CellsLike, problem.cells)), dtype=np.int8)
     return sides.ravel()
 
 
@@ -81,21 +76,3 @@ def _add_cells(ax: Axes, paths: list[Path], label: str, face: str, edge: str, wi
     cells = PathCollection(paths, facecolors=face, edgecolors=edge, linewidths=width, zorder=zorder)
     cells.set(label=label, snap=False)  # snapping to pixels would open seams between the cells
     ax.add_collection(cells, autolim=False)
-
-
-def _in_cells(problem: Problem, frame: Frame, cases: Indices) -> tuple[list[Polyline], list[Polyline]]:
-    found = [
-        _in_triangle(problem, list(map(frame.conic, part.curves)), list(map(frame.point, part.triangle)))
-        for case in cases.tolist()
-        for part in problem.parts(case)
-    ]
-    return [loop for loops, _ in found for loop in loops], [border for _, borders in found for border in borders]
-
-
-def _in_triangle(
-    problem: Problem, curves: Sequence[Coefficients], triangle: Triangle
-) -> tuple[list[Polyline], list[Polyline]]:
-    loops, borders = outline(curves, problem.formula, triangle)
-    if problem.band is not None and len(curves) == 2 and not any(map(operator.add, *curves)):  # equal bounds
-        borders = outline(curves[:1], _ONE_CURVE, triangle)[1]
-    return loops, borders

@@ -5,9 +5,10 @@ from gmpy2 import mpq
 from matplotlib.axes import Axes
 
 from robustconic.arguments import Problem
-from robustconic.plotting._artists import mark_specks, set_view, shade, stroke
+from robustconic.plotting._artists import paint, set_view
 from robustconic.plotting._frames import Frame, frame_about
-from robustconic.plotting._tracing import Polyline, covering, outline
+from robustconic.plotting._layers import joined, over_view
+from robustconic.plotting._tracing import Polyline
 
 _LOOSEST = 30  # the ratio of a box to the region in it, beyond which the frame would not suit the region
 _BLUR = 1e-10  # of the box: more than the error of a traced point
@@ -20,27 +21,17 @@ def draw_plane(ax: Axes, problem: Problem) -> None:
     while True:
         frame = frame_about(box)
         low, high = _ends(frame.floats(box))
-        loops, borders = _trace(problem, frame, low, high)
-        points = np.vstack(borders or [low, high])
+        layer = joined(over_view(problem, case, frame, low, high) for case in range(problem.size))
+        points = np.vstack(layer.borders or [low, high])
         if (_LOOSEST * np.ptp(points, axis=0) >= high - low).all():
             break
         start, stop = _ends(points)
         margin = _BLUR * (high - low) + (stop - start) / 10
         box = np.array([_in_the_plane(frame, start - margin), _in_the_plane(frame, stop + margin)], object)
     set_view(ax, frame, points)
-    shade(ax, loops)
-    stroke(ax, borders, 1.8)
-    mark_specks(ax, [border for border in borders if np.array_equal(border[0], border[-1])])
-    if not loops:
+    paint(ax, layer, 1.8)
+    if not layer.loops:
         ax.set_title("the region has no area", fontsize="medium")
-
-
-def _trace(problem: Problem, frame: Frame, low: Polyline, high: Polyline) -> tuple[list[Polyline], list[Polyline]]:
-    found = [
-        outline(list(map(frame.conic, problem.exact_curves(case))), problem.formula, covering(low, high))
-        for case in range(problem.size)
-    ]
-    return [loop for loops, _ in found for loop in loops], [border for _, borders in found for border in borders]
 
 
 def _ends(points: Polyline) -> tuple[Polyline, Polyline]:

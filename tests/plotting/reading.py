@@ -45,9 +45,8 @@ def in_the_plane(ax, points):
 
 def check_shading(ax, is_in_region):
     """Render the shading alone, and compare each pixel that is not next to the region's border."""
-    fills = [fill for label in ("region", "cells inside") if (fill := artist(ax, label))]
     for child in ax.get_children():
-        child.set_visible(child in fills)
+        child.set_visible(child.get_label() in ("region", "cells inside"))
     canvas = FigureCanvasAgg(ax.figure)
     canvas.draw()
     shaded = np.asarray(canvas.buffer_rgba())[::-1, :, 0] < 255 * (1 + to_rgb(REGION)[0]) / 2

@@ -99,6 +99,16 @@ def in_box(u, v):
 EDGES = np.linspace(-1, 1, 5)
 FRAME = shapely.Polygon([(-1, -1), (-1, 1), (1, 1), (1, -1)], [[(0, 0), (0, 0.5), (0.5, 0.5), (0.5, 0)]])
 MIXED = rc.Mesh([(-1, -1), (1, -1), (1, 1), (-1, 1), (0, 0), (99, 99)], [[0, 1, 2, 4], [0, 4, 2, 3]])
+# The image of the reference triangle under (s, t) → (2s − 1, 2t − 1 + 2s(1 − s)).
+BENT = np.array([(-1, -1), (1, -1), (-1, 1), (0, -0.5), (0, 0.5), (-1, 0)])
+
+
+def in_bent(u, v):
+    s = (u + 1) / 2
+    t = (v + 1) / 2 - s * (1 - s)
+    return (s > 0) & (t > 0) & (s + t < 1)
+
+
 CELLS = {
     "triangles": (square(3)[:, ::-1], in_box),
     "one triangle": ([(-1, -1), (1, -1), (1, 1)], lambda u, v: in_box(u, v) & (v < u)),
@@ -107,6 +117,11 @@ CELLS = {
     "a grid of fractions": (rc.Grid([1, Fraction(1, 3), -1], [-1, Fraction(1, 7), 1]), in_box),
     "a hole": ([FRAME, shapely.Polygon()], lambda u, v: in_box(u, v) & ~in_box(4 * u - 1, 4 * v - 1)),
     "a mesh": (MIXED, in_box),
+    "a curved triangle": (rc.CurvedTriangles(BENT[[0, 2, 1, 5, 4, 3]]), in_bent),
+    "a curved mesh": (
+        rc.Mesh([*BENT, (-2, -1), (-2, 1)], [[6, 0, 2, 7], [0, 1, 2]], midpoints=[[-1] * 3, [3, 4, 5]]),
+        lambda u, v: in_bent(u, v) | in_box(2 * u + 3, v),
+    ),
 }
 REGIONS = {
     "slotted": (
@@ -145,6 +160,30 @@ def test_a_field_of_a_mesh_may_be_one_of_the_curves():
     mesh = rc.Mesh(MIXED.points, MIXED.connectivity, {"u": MIXED.points[:, 0]})
     ax = draw((mesh.field("u") >= 0.25) & rc.circle((0, 0), 0.9), mesh)
     check_shading(ax, lambda points: (points[:, 0] > 0.25) & (np.hypot(*points.T) < 0.9))
+
+
+def test_nodal_values_on_a_curved_triangle_are_in_reference_coordinates():
+    above = rc.Nodal([-1, -1, 3]) & rc.circle((0, 0), 1.5)  # t ≥ 1/4
+    ax = draw(above, rc.CurvedTriangles(BENT))
+    check_shading(ax, lambda points: in_bent(*points.T) & in_bent(*(points - (0, 0.5)).T))
+
+
+def test_each_curved_triangle_may_have_its_own_region():
+    ax = draw(rc.circle([(-1, 0), (1, 0)], 0.8), rc.CurvedTriangles([BENT, -BENT + (0.5, 0.5)]))
+
+    def is_in_region(p):
+        first = in_bent(*p.T) & (np.hypot(*(p - (-1, 0)).T) < 0.8)
+        return first | in_bent(*(0.5 - p).T) & (np.hypot(*(p - (1, 0)).T) < 0.8)
+
+    check_shading(ax, is_in_region)
+
+
+def test_bilinear_values_on_a_grid_and_on_a_trapezium():
+    grid = rc.Grid(EDGES, EDGES[::-1])
+    ax = draw(grid.nodal(EDGES * EDGES[::-1, None]) >= 0.1, grid)
+    check_shading(ax, lambda points: in_box(*points.T) & (points.prod(axis=1) > 0.1))
+    ax = draw(rc.Nodal([-1, -1, 3, -1]), [(0, 0), (2, 0), (1, 1), (0, 1)])  # st ≥ 1/4, with x = s(2 − t) and y = t
+    check_shading(ax, lambda p: (4 * p.prod(axis=1) > 2 - p[:, 1]) & (p.sum(axis=1) < 2) & (abs(p[:, 1] - 0.5) < 0.5))
 
 
 def test_the_whole_cells_of_a_large_grid_are_drawn_row_by_row():
