@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from gmpy2 import isqrt, mpq
@@ -31,6 +32,8 @@ class _Far(NamedTuple):
 
 def extent(curves: Sequence[Coefficients], formula: Formula) -> Box | None:
     """Return a box that holds all of the region's area, or None if that has infinite extent."""
+    if len(curves) > _FEW and _holds_along_a_ray(curves, formula):
+        return None
     far = [_far_from_curve(Conic(f)) for f in curves]
 
     def of_literal(literal: int) -> _Far | None:
@@ -47,6 +50,29 @@ def extent(curves: Sequence[Coefficients], formula: Formula) -> Box | None:
             far.append(_far_from_gate(curves, formula, [literal for literal in gate if not of_literal(literal)], known))
     found = _Far(formula.root == TRUE, []) if formula.root < 0 else of_literal(formula.root)
     return None if found is None or found.truth else _hull(found.boxes)
+
+
+def _holds_along_a_ray(curves: Sequence[Coefficients], formula: Formula) -> bool:
+    """Whether the region holds the far end of one of a few rays that lie in no curve, and with it some area there."""
+    if all(f[4] * f[4] < 4 * f[3] * f[5] for f in curves):
+        return False  # ellipses alone are settled sooner
+    normals = sorted(_angle(f) for f in curves if any(f[1:3]) and not any(f[3:]))
+    gaps = [(after - before, before) for before, after in pairwise([*normals, *(a + math.tau for a in normals[:1])])]
+    width, start = max(gaps, default=(0, 0))
+    across = start + width / 2  # half-planes that share a cone, and their complements, leave a gap opposite its axis
+    ways = [(mpq(math.cos(across)), mpq(math.sin(across))), (1, 0), (0, 1), (1, 1), (1, -1)]
+    for dx, dy in [*ways, *((-dx, -dy) for dx, dy in ways)]:
+        leading = [(f[3] * dx + f[4] * dy) * dx + f[5] * dy * dy or f[1] * dx + f[2] * dy or f[0] for f in curves]
+        off_curves = all(term or not any(f) for term, f in zip(leading, curves, strict=True))
+        if off_curves and formula.holds([term >= 0 for term in leading]):
+            return True
+    return False
+
+
+def _angle(line: Coefficients, sense: int = 1) -> float:
+    """Return about the direction in which sense·line grows."""
+    size = (abs(line[1]) + abs(line[2])) * sense
+    return math.atan2(line[2] / size, line[1] / size)
 
 
 def _hull(boxes: list[Box]) -> Box:
@@ -88,13 +114,7 @@ def _far_from_gate(
 
 def _spread(curves: Sequence[Coefficients], lines: list[int]) -> list[int]:
     """Return the lines whose normals come nearest to a few directions, from either side. They bound what all do."""
-
-    def angle(literal: int) -> float:
-        _, x, y = curves[literal >> 1][:3]
-        size = (abs(x) + abs(y)) * (-1 if literal % 2 else 1)
-        return math.atan2(y / size, x / size)
-
-    angles = {literal: angle(literal) for literal in lines}
+    angles = {literal: _angle(curves[literal >> 1], -1 if literal % 2 else 1) for literal in lines}
     ways = [(k * math.tau / _DIRECTIONS, sense) for k in range(_DIRECTIONS) for sense in (1, -1)]
     return sorted({min(lines, key=lambda line: sense * (angles[line] - way) % math.tau) for way, sense in ways})
 

@@ -86,8 +86,8 @@ class _Sweep:
                     self._leaving[start].append(_Side(start, end, 1 if (p < q) ^ clockwise ^ hole else -1, k))
 
     def run(self) -> tuple[int, int] | None:
-        """Fill `triangles`, or return the two last numbers of a `Fault`."""
-        active = self._active
+        """Fill `triangles`, or return the two last numbers of a `Fault`. Crossing sides go before a wrong winding."""
+        active, miswound = self._active, None
         for vertex in self._leaving:
             low = high = bisect_left(active, True, key=lambda side: self._turn(side.start, side.end, vertex) <= 0)
             while high < len(active) and not self._turn(active[high].start, active[high].end, vertex):
@@ -97,13 +97,14 @@ class _Sweep:
             for under, side in pairwise([below, *started]):
                 side.above = under.above + side.weight
                 if side.above not in (0, 1):
-                    return vertex, -1
-            self._advance_fronts(vertex, below, ended, started)
+                    miswound = miswound or (vertex, -1)
+            if not miswound:
+                self._advance_fronts(vertex, below, ended, started)
             active[low:high] = started
             for place in low, low + len(started):
                 if 0 < place < len(active) and self._cross(active[place - 1], active[place]):
                     return active[place - 1].name, active[place].name
-        return None
+        return miswound
 
     def _turn(self, a: int, b: int, c: int) -> int:
         return orientation(self._points[a], self._points[b], self._points[c])

@@ -50,6 +50,16 @@ def test_sides_may_repeat_and_touch(ring, area):
     assert rc.integrate(1, [ring, ring[::-1]]).tolist() == [area, area]
 
 
+@pytest.mark.parametrize("number", [float, lambda value: Fraction(value) / 3])
+@pytest.mark.parametrize("first", range(1, 10))
+def test_the_crossing_sides_are_named_wherever_the_twist_lies(first, number):
+    turns = np.linspace(0, 2 * pi, 12, endpoint=False)
+    ring = np.vectorize(number)(np.c_[np.cos(turns), np.sin(turns)])
+    ring[[first, first + 1]] = ring[[first + 1, first]]
+    with pytest.raises(ValueError, match=f"sides {first - 1}-{first} and {first + 1}-{first + 2} cross"):
+        rc.integrate(1, ring)
+
+
 def test_an_empty_batch():
     assert (rc.integrate(x, np.zeros((2, 0, 5, 2))).shape, rc.integrate(x, np.zeros((0, 5, 2)), total=True)) == (
         (2, 0),

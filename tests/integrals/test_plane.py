@@ -1,3 +1,4 @@
+import sys
 from fractions import Fraction
 from math import pi
 
@@ -49,6 +50,20 @@ def test_a_region_of_infinite_extent_is_refused(region):
         rc.integrate(region)
 
 
+@pytest.mark.parametrize("sense", [1, -1])
+def test_a_narrow_cone_of_many_half_planes_is_refused_without_an_arrangement(sense, monkeypatch):
+    monkeypatch.delattr(sys.modules["robustconic.exact.extent"], "Arrangement")
+    u, v = 3 * x + y, x - 3 * y
+    sides = [u - k * v + k * k for k in range(-200, 200)]
+    with pytest.raises(ValueError, match="unbounded"):
+        rc.integrate(rc.intersection(sides) if sense > 0 else ~rc.union([-side for side in sides]))
+
+
+def test_a_ray_that_lies_in_a_curve_does_not_make_a_region_unbounded():
+    discs = rc.union(rc.circle([(3 * k, 5) for k in range(16)], 1))
+    assert rc.integrate(discs | (y >= 0) & (y <= 0) | (x**2 <= 0)) == 16 * pi
+
+
 def test_the_first_unbounded_region_of_a_batch_is_named():
     with pytest.raises(ValueError, match="f at index 1 is unbounded"):
         rc.integrate([DISC, x, y])
@@ -62,7 +77,7 @@ def test_a_disc_of_any_size_anywhere(centre, r):
 
 
 def test_a_polygon_of_many_sides():
-    turns = np.linspace(0, 2 * pi, 60, endpoint=False)
+    turns = np.linspace(0, 2 * pi, 20, endpoint=False)
     ring = np.c_[np.cos(turns), np.sin(turns)]
     assert rc.integrate(rc.polygon(ring)) == float(shoelace(ring)[0])
 

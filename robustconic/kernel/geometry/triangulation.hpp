@@ -148,6 +148,7 @@ class Triangulator {
       if (place % 4096 == 4095) pulse_.check();
       visit(place);
     }
+    if (miswound_ != kNone) throw Fault{miswound_, kNone};
   }
 
   bool is_clockwise(Cell first, Cell end) const {
@@ -181,9 +182,9 @@ class Triangulator {
     int under = below;
     for (int side : started_) {
       int above = sides_[side].above = sides_[std::exchange(under, side)].above + sides_[side].weight;
-      if (above != 0 && above != 1) throw Fault{order_[place], kNone};
+      if (above != 0 && above != 1 && miswound_ == kNone) miswound_ = order_[place];
     }
-    advance_fronts(order_[place], below);
+    if (miswound_ == kNone) advance_fronts(order_[place], below);
     if (below && !started_.empty()) check(below, started_[0]);
     if (under && high != active_.end()) check(under, *high);
     for (int side : started_) active_.insert(high, side);
@@ -266,6 +267,7 @@ class Triangulator {
   const Point<double>* points_;
   const std::int64_t* vertices_;
   Pulse& pulse_;
+  Cell miswound_ = kNone;    // the first vertex with a wrong winding: from there on, only crossings are looked for
   std::vector<Cell> order_;  // the distinct vertices, by x and then y
   std::vector<int> place_, leaving_, ended_, started_;
   std::vector<Side> sides_;
