@@ -1,4 +1,4 @@
-"""The scripts that draw docs/method.md and docs/predicates.md run, and each picture shows what its title says."""
+"""The scripts that draw the manual's pictures run, and each picture shows what its title says."""
 
 import re
 import runpy
@@ -13,10 +13,17 @@ METHOD = runpy.run_path(str(DOCS / "examples" / "method_pictures.py"))
 TRIANGLE = METHOD["TRIANGLE"]
 
 
-@pytest.mark.parametrize(("page", "script"), [("method", "method_pictures"), ("predicates", "predicate_pictures")])
-def test_a_script_draws_the_pictures_of_its_page(page, script, tmp_path):
+@pytest.mark.parametrize(
+    ("pages", "script"),
+    [
+        (["method"], "method_pictures"),
+        (["predicates"], "predicate_pictures"),
+        (["regions", "apertures", "volume-fractions"], "task_pictures"),
+    ],
+)
+def test_a_script_draws_the_pictures_of_its_pages(pages, script, tmp_path):
     runpy.run_path(str(DOCS / "examples" / f"{script}.py"))["main"](tmp_path)
-    shown = re.findall(r"\(images/(.+?)\)", (DOCS / f"{page}.md").read_text(encoding="utf-8"))
+    shown = re.findall(r"\(images/(.+?)\)", "".join((DOCS / f"{page}.md").read_text("utf-8") for page in pages))
     assert sorted(path.name for path in tmp_path.iterdir()) == sorted(shown)
 
 
