@@ -151,3 +151,35 @@ def test_unusable_fields_are_refused_by_name(mesh):
         assert "be compared with numbers" in refusal(text, *option)
     assert "one field alone" in refusal("1", "--g", "x*@u", *option)
     assert "cells of 9 nodes" in refusal("@u", *mesh(NINE_NODES, [("quad9", [range(9)])], {"u": np.ones(9)}))
+
+
+# Below its first side the curved triangle has a parabolic segment of base 2 and height 3/4, whose area is 1.
+CURVED = np.array([(0, 0), (2, 0), (0, 2), (1, -0.75), (1, 1), (0, 1), (2, 2), (3, 0), (3, 2)])
+BESIDE_IT = [("triangle", [[1, 6, 2]]), *TRIANGLE6, ("quad", [[1, 7, 8, 6]])]
+
+
+def test_curved_triangles_mix_with_straight_cells(mesh, tmp_path):
+    assert total("1", *mesh(CURVED, TRIANGLE6)) == "3.0"
+    assert total("1", *mesh(CURVED, BESIDE_IT), "--output", tmp_path / "a.npy") == "7.0"
+    assert np.load(tmp_path / "a.npy").tolist() == [2, 3, 2]
+    assert total("y <= 0", *mesh(CURVED, BESIDE_IT), "--g", "y") == "-0.3"
+    assert total("x >= 1", *mesh(CURVED, BESIDE_IT)) == "4.5"
+
+
+def test_a_field_follows_the_map_of_a_curved_triangle(mesh):
+    option = mesh(CURVED, BESIDE_IT, {"height": CURVED[:, 1]})
+    assert total("@height <= 0", *option, "--g", "@height") == "-0.3"
+    assert "polynomial in neither" in refusal("y <= 0", *option, "--g", "@height")
+
+
+@pytest.mark.parametrize("suffix", [".vtu", ".vtk", ".msh"])
+def test_the_output_keeps_curved_sides(mesh, tmp_path, suffix):
+    total("1", *mesh(CURVED, BESIDE_IT), "--output", tmp_path / f"out{suffix}")
+    assert total("1", "--mesh", tmp_path / f"out{suffix}") == "7.0"
+
+
+def test_a_folded_triangle_is_refused_with_its_number(mesh):
+    points = CURVED.copy()
+    points[3] = 1, 3
+    assert "index 1" in (message := refusal("1", *mesh(points, BESIDE_IT)))
+    assert "fold" in message
