@@ -13,8 +13,9 @@ from robustconic.arguments import Problem, common_batch, polynomial
 from robustconic.cells import Mapped
 from robustconic.cells.tiles import Indices
 from robustconic.integrals import totals
-from robustconic.integrals.rounding import rounded, sharing_area
+from robustconic.integrals.rounding import sharing_area
 from robustconic.integrals.spoiling import spoilt
+from robustconic.integrals.sweeps import unswept
 from robustconic.kernel import Floats
 from robustconic.parsing.interval import NOT_NEGATIVE
 from robustconic.polynomial.inequalities import any_region
@@ -102,19 +103,35 @@ def overlaps(
     if total:
         sums = _totals(alone, all_pairs, threads)
         return sums.reshape(region.shape) if region.shape else sums.item()
+    return _pairs(alone, all_pairs, threads)
+
+
+def _pairs(alone: Problem, all_pairs: Problem, workers: int | None) -> Overlaps:
+    count, left = math.prod(all_pairs.cells.shape), None
     found = [Overlaps(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0))]
-    for near in _near_pairs(alone, all_pairs):
-        shared = near[sharing_area(all_pairs.take(near), threads)]
-        pairs = all_pairs.take(shared)
-        values = rounded(pairs, workers=threads)
-        np.put(values, *spoilt(pairs, threads))
-        found.append(Overlaps(*np.divmod(shared, math.prod(tiles.shape)), values))
-    return Overlaps(*map(np.concatenate, zip(*found, strict=True)))
+    if sweep := kernel.Sweep.of(all_pairs):
+        (shapes, cells, values), in_doubt, left = sweep.pairs(workers)
+        if len(in_doubt):
+            values[in_doubt] = unswept(all_pairs.take(shapes[in_doubt] * count + cells[in_doubt]), (0, 0), workers)
+        found = [Overlaps(shapes, cells, values)]
+    for near in _near_pairs(alone, all_pairs, left):
+        shared = near[sharing_area(all_pairs.take(near), workers)]
+        found.append(Overlaps(*np.divmod(shared, count), unswept(all_pairs.take(shared), (0, 0), workers)))
+    if len(found) == 1:
+        return found[0]
+    joined = Overlaps(*map(np.concatenate, zip(*found, strict=True)))
+    if sweep is None:
+        return joined
+    order = np.argsort(joined.shapes, kind="stable")
+    return Overlaps(joined.shapes[order], joined.cells[order], joined.values[order])
 
 
 def _totals(alone: Problem, all_pairs: Problem, workers: int | None) -> Floats:
-    sums, count = np.zeros(alone.size), math.prod(all_pairs.cells.shape)
-    for near in _near_pairs(alone, all_pairs):
+    sums, count, left = np.zeros(alone.size), math.prod(all_pairs.cells.shape), None
+    if sweep := kernel.Sweep.of(all_pairs):
+        left = sweep.totals(sums, (0, 0), workers)
+        sums[left] = 0
+    for near in _near_pairs(alone, all_pairs, left):
         owners, pairs = near // count, all_pairs.take(near)
         starts = np.flatnonzero(np.diff(owners, prepend=-1, append=-2))
         sums[owners[starts[:-1]]] = totals.nearest_totals(pairs, starts, workers)
@@ -124,14 +141,18 @@ def _totals(alone: Problem, all_pairs: Problem, workers: int | None) -> Floats:
     return sums
 
 
-def _near_pairs(alone: Problem, all_pairs: Problem) -> Iterator[Indices]:
-    """The flat positions of all pairs that may share area, in order, some whole shapes at a time."""
-    if not all_pairs.size:
+def _near_pairs(alone: Problem, all_pairs: Problem, shapes: Indices | None = None) -> Iterator[Indices]:
+    """The flat positions of the pairs that may share area, of all shapes or some, in order, whole shapes at a time."""
+    count = math.prod(all_pairs.cells.shape)
+    if not all_pairs.size or (shapes is not None and not len(shapes)):
+        return
+    if shapes is not None:
+        for near in _near_pairs(alone.take(shapes), all_pairs):
+            yield shapes[near // count] * count + near % count
         return
     if kernel.loading.extension is not None and not isinstance(all_pairs.cells, Mapped):
         yield from kernel.near_pairs(alone, all_pairs.cells)
         return
-    count = math.prod(all_pairs.cells.shape)
     for shape in range(alone.size):
         box = exact.extent(alone.exact_curves(shape), alone.formula)
         yield shape * count + (np.arange(count) if box is None else all_pairs.cells._near(*box))

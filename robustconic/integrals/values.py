@@ -15,6 +15,7 @@ from robustconic.integrals import totals
 from robustconic.integrals.explanation import Explanation, Reason
 from robustconic.integrals.rounding import rounded
 from robustconic.integrals.spoiling import refuse_spoilt, spoilt, spoilt_total
+from robustconic.integrals.sweeps import swept
 from robustconic.kernel import Floats, loading
 from robustconic.parsing.interval import NOT_NEGATIVE
 from robustconic.typing import (
@@ -165,6 +166,8 @@ def _integrate(
         raise ValueError(f'engine must be "auto" or "exact", not {engine!r}')
     tolerance, threads = read_tolerance(rtol, atol), read_workers(workers)
     problem = pose(f, cells, g, between, triangles=triangles, late_scan=engine == "auto")
+    if engine == "auto" and (found := swept(problem, total, tolerance, threads)) is not None:
+        return found
     if total:
         if spoiler := spoilt_total(problem, threads):
             return spoiler

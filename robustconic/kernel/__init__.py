@@ -22,12 +22,14 @@ from robustconic.kernel.predicates import (
     segment_crossings,
 )
 from robustconic.kernel.probes import ball_operation, balls, filter_estimates
+from robustconic.kernel.sweep import Sweep
 
 __all__ = [
     "ElementForm",
     "Floats",
     "Status",
     "Sum",
+    "Sweep",
     "ball_operation",
     "balls",
     "contains",

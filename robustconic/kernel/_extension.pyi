@@ -55,6 +55,33 @@ class Extension(Protocol):
     def ball_sums(
         self, shape: _Shape, workers: int, regions: _Regions, status: _Status, g: _Product, out: _Floats, /
     ) -> None: ...
+    def sweep_totals(
+        self,
+        count: int,
+        workers: int,
+        sweep: tuple[Any, ...],
+        rtol: float,
+        atol: float,
+        out: _Floats,
+        proven: NDArray[np.bool_],
+        balls: _Floats | None,
+        /,
+    ) -> None: ...
+    def sweep_counts(self, count: int, workers: int, sweep: tuple[Any, ...], out: _Table, /) -> None: ...
+    def sweep_values(
+        self,
+        count: int,
+        workers: int,
+        sweep: tuple[Any, ...],
+        band: int,
+        rtol: float,
+        atol: float,
+        starts: _Table,
+        out: _Floats,
+        cells: _Table | None,
+        placed: NDArray[np.bool_],
+        /,
+    ) -> bytes: ...
     def mosaic(
         self,
         shape: _Shape,

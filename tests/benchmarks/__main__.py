@@ -6,7 +6,7 @@ import os
 os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 from robustconic import kernel
-from tests.benchmarks import files, ourselves, peers, predicates, released
+from tests.benchmarks import apertures, files, ourselves, peers, predicates, released
 
 BENCHMARKS = {
     function.__name__: function
@@ -14,6 +14,7 @@ BENCHMARKS = {
         *(peers.mesh, peers.cut_cells, peers.pixels, ourselves.hard_families, peers.points_in_triangle),
         *(peers.sides_of_conic, peers.one_call, ourselves.scale, ourselves.rules, ourselves.exact_engine),
         predicates.one_predicate,
+        *(apertures.fluxes, apertures.mask),
         files.mesh_files,
         ourselves.long_rules,
     )
