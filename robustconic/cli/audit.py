@@ -55,6 +55,8 @@ def run(options: argparse.Namespace) -> int:
         else:
             report = audit.predicate(options.predicate, subject.load(options), progress=advance, **given)
     subject.show(report)
+    if options.predicate is None and all(family.crashes == family.count for family in report.families.values()):
+        note(f"the subject answered no case: {subject.form_hint(options, report.shape, report.cell)}")
     shortfalls = _shortfalls(report, baseline, options)
     # A gate that fails must fail again, so a worse report does not replace its own baseline.
     if options.json is not None and not (shortfalls and baseline and _is_same_file(options.json, options.baseline)):
@@ -116,6 +118,8 @@ def _shortfalls(report: Any, baseline: Any, options: argparse.Namespace) -> list
     if baseline is not None:
         losses = report.losses(baseline)
         found += [f"{printable(name)} is worse than in the baseline: {loss}" for name, loss in losses.items()]
+        if not losses:
+            note("no family is worse than in the baseline")
         if unmatched := [
             name
             for name in {**report.families, **baseline.families}

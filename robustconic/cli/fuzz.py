@@ -43,5 +43,7 @@ def run(options: argparse.Namespace) -> int:
         print(f"Nothing found in {progress.stage}.")
         return 0
     note(f"found a fault in the family {finding.case.family}; this test fails until it is fixed")
+    if finding.error is not None and finding.case.family == "generic":
+        note(f"nothing is hard about that case: {subject.form_hint(options, options.shape, options.cell)}")
     subject.show(finding)
     return 1

@@ -46,6 +46,15 @@ def keywords(options: argparse.Namespace) -> dict[str, Any]:
     return {name: value for name, value in given.items() if value is not None} | {"isolate": isolate}
 
 
+def form_hint(options: argparse.Namespace, shape: str | None, cell: str | None) -> str:
+    """Tell how the subject was called, for when it never answered."""
+    from robustconic.audit.forms import Form
+
+    others = "--shape and --cell" if "predicate" not in options else "--shape, --cell and --predicate"
+    parameters = ", ".join(Form(shape, cell or "triangle").parameters)
+    return f"it was given ({parameters}), with a {cell or 'triangle'}; {others} choose other arguments"
+
+
 def show(result: object) -> None:
     encoding = sys.stdout.encoding or "utf-8"
     print(str(result).rstrip("\n").encode(encoding, "backslashreplace").decode(encoding))

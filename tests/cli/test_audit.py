@@ -173,3 +173,10 @@ def test_a_predicate_has_its_own_gates(capsys):
     wrong = ["audit", "--command", always, "--predicate", "orientation", "--count", "30"]
     assert (main(wrong), main([*wrong, "--max-wrong", "0"]), main([*wrong, "--baseline", "old.json"])) == (0, 1, 1)
     assert "collinear is worse than in the baseline: 4 wrong, up from 0" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("command", ["audit", "fuzz"])
+def test_a_subject_of_another_form_is_told_how_it_was_called(command, tmp_path, capsys):
+    (tmp_path / "boxed.py").write_text("def area(center, r, box):\n    return box[3]")
+    main([command, "boxed.py:area", "--shape", "circle", "--families", "generic"])
+    assert "it was given (center, r, cell), with a triangle; --shape" in capsys.readouterr().err
