@@ -75,6 +75,11 @@ def matplotlib_meet(a, b, c, d):
     return matplotlib.path.Path([a, b]).intersects_path(matplotlib.path.Path([c, d]), filled=False)
 
 
+def has_length(case):
+    """A line of one point is no valid geometry."""
+    return case.a != case.b and case.c != case.d
+
+
 AREAS = [
     ("photutils", "circle", photutils_circle, None),
     ("photutils", "ellipse", photutils_ellipse, None),
@@ -83,10 +88,10 @@ AREAS = [
     ("Shapely", "circle", shapely_circle, None),
 ]
 PREDICATES = [
-    ("Shapely", "point_in_polygon", shapely_locate),
-    ("Shapely", "segments_meet", shapely_meet),
-    ("Matplotlib", "point_in_polygon", matplotlib_locate),
-    ("Matplotlib", "segments_meet", matplotlib_meet),
+    ("Shapely", "point_in_polygon", shapely_locate, None),
+    ("Shapely", "segments_meet", shapely_meet, has_length),
+    ("Matplotlib", "point_in_polygon", matplotlib_locate, None),
+    ("Matplotlib", "segments_meet", matplotlib_meet, has_length),
 ]
 
 
@@ -96,23 +101,24 @@ def row(*cells):
 
 def main(count=200, folder=None):
     reports = {}
-    row("Median and worst digits", *(f"`{name}`" for name in SHOWN), "crashes")
-    row(*["---"] * (len(SHOWN) + 2))
+    row("Median and worst digits", *(f"`{name}`" for name in SHOWN), "unstable", "crashes")
+    row(*["---"] * (len(SHOWN) + 3))
     for library, shape, adapter, where in AREAS:
         report = reports[adapter] = audit.run(adapter, shape=shape, cell="box", where=where, count=count, isolate=True)
         shown = [report.families[name] for name in SHOWN]
         digits = [f"{int(family.median_digits)}, {int(family.worst_digits)}" for family in shown]
-        row(f"{library} {version(library)}, {shape}", *digits, sum(f.crashes for f in report.families.values()))
+        unstable, crashes = np.sum([(family.unstable, family.crashes) for family in report.families.values()], axis=0)
+        row(f"{library} {version(library)}, {shape}", *digits, f"{unstable:,} of {report.count:,}", crashes)
     print()
     row("Wrong answers", "generic and lattice", "exact ties", "within ulps of a tie", "extreme exponents")
     row(*["---"] * 5)
-    for library, name, adapter in PREDICATES:
-        report = reports[adapter] = audit.predicate(name, adapter, count=9 * count, isolate=True)
+    for library, name, adapter, where in PREDICATES:
+        report = reports[adapter] = audit.predicate(name, adapter, where=where, count=9 * count, isolate=True)
         near = [name for name in report.families if name.startswith("near_")]
         ties = [name.removeprefix("near_") for name in near]
         groups = ["generic", "lattice"], ties, [*near, "decimals", "far_from_origin"], ["extreme_exponents"]
         tallies = [np.sum([(report.families[n].wrong, report.families[n].count) for n in g], axis=0) for g in groups]
-        row(f"{library} {version(library)}, `{name}`", *(f"{wrong} of {cases}" for wrong, cases in tallies))
+        row(f"{library} {version(library)}, `{name}`", *(f"{wrong} of {cases:,}" for wrong, cases in tallies))
     for adapter, report in reports.items() if folder else ():
         report.to_html(Path(folder, f"{adapter.__name__}.html"))
 
