@@ -12,7 +12,7 @@ HERE = Path(__file__).parent
 
 
 def regions(figure):
-    on_grid, on_mesh, on_polygon = figure.subplots(1, 3, width_ratios=(1, 1.22, 1))
+    on_grid, on_mesh, on_polygon = figure.subplots(1, 3, width_ratios=(1, 1.18, 1))
     edges = np.linspace(-1.2, 1.2, 13)
     rc.plot(rc.circle((0, 0), 1.05) & ~rc.rectangle((0, -0.5), 0.3, 2), rc.Grid(edges, edges), ax=on_grid)
     plate = rc.read_mesh(HERE / "plate.msh")
