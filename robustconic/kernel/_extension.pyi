@@ -127,7 +127,7 @@ class Extension(Protocol):
         out: _Floats,
         /,
     ) -> None: ...
-    def area_rules(
+    def band_rules(
         self,
         shape: _Shape,
         workers: int,
@@ -136,19 +136,23 @@ class Extension(Protocol):
         degree: int,
         gauss: _Floats,
         counts: _Table,
+        whole: NDArray[np.bool_] | None,
         compact: bool,
         /,
     ) -> object: ...
-    def interface_rules(
+    def region_rules(
         self,
         shape: _Shape,
         workers: int,
-        regions: _Regions,
+        scene: _Scene,
         status: _Status,
         degree: int,
         gauss: _Floats,
         counts: _Table,
-        side: int,
+        whole: NDArray[np.bool_] | None,
+        compact: bool,
+        interface: bool,
+        charts: _Floats | None,
         /,
     ) -> object: ...
     def lay_out_sheet(self, sheet: object, columns: Sequence[_Floats], /) -> None: ...
@@ -163,10 +167,9 @@ class Extension(Protocol):
         on_triangles: bool,
         /,
     ) -> None: ...
-    def verdicts(
-        self, shape: _Shape, workers: int, regions: _Regions, out: NDArray[np.int8], sharp: bool, /
-    ) -> None: ...
-    def rule_of_arcs(self, arcs: _Floats, degree: int, gauss: _Floats, /) -> bytes: ...
+    def rule_of_arcs(
+        self, arcs: _Floats, degree: int, gauss: _Floats, chart: _Floats | None, vertices: _Floats | None, /
+    ) -> bytes: ...
     def predicate(
         self,
         shape: _Shape,

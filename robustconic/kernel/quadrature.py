@@ -7,21 +7,37 @@ import numpy as np
 from numpy.typing import NDArray
 
 from robustconic.arguments import Problem
+from robustconic.cells.tiles import Indices
 from robustconic.kernel import loading
 from robustconic.kernel.calls import Status
 from robustconic.kernel.packing import Floats, operands_of, slabs
+from robustconic.parsing.forms import Form
 
-IN_DOUBT = 2
-_NODE_WIDTH = 6
+_NODE_WIDTH = 7
 
 
 class Sheet(NamedTuple):
-    """The rules of consecutive triangles from `start` on. Those that are handed over have no nodes."""
+    """The rules of consecutive triangles from `start` on. Those that are handed over or left whole have no nodes."""
 
     start: int
     counts: NDArray[np.int64]
     columns: list[NDArray[Any]]
     handed_over: NDArray[np.intp]
+    whole: NDArray[np.intp]
+
+
+class Request(NamedTuple):
+    """What a call asks for.
+
+    With `charts`, an interface lies in reference coordinates and its weights and normals are carried into the plane.
+    They have the shape (cases, 4 or 6, 2, 3), and are the nodes of rules/charts.hpp as balls.
+    """
+
+    degree: int
+    interface: bool
+    compact: bool
+    workers: int | None
+    charts: Floats | None = None
 
 
 def columns(interface: bool, nodes: int) -> list[NDArray[Any]]:
@@ -30,25 +46,26 @@ def columns(interface: bool, nodes: int) -> list[NDArray[Any]]:
     return [*found, np.empty((nodes, 2)), np.empty(nodes, np.int64)] if interface else found
 
 
-def verdicts(problem: Problem, sharp: bool, workers: int | None) -> NDArray[np.int8]:
-    found = np.zeros(problem.size, np.int8)
-    for slab in slabs(problem.shape, operands_of(problem)):
-        loading.extension.verdicts(slab.shape, slab.threads(workers), slab.regions(problem), found[slab.cells], sharp)
-    return found
+def rules(problem: Problem, tiles: Indices, request: Request, gauss: Floats, leave_whole: bool) -> Iterator[Sheet]:
+    """The rules of a problem on triangles. With `leave_whole`, those that lie wholly in the region are only named.
 
-
-def rules(
-    problem: Problem, degree: int, gauss: Floats, side: int, compact: bool, workers: int | None
-) -> Iterator[Sheet]:
-    """Rules on a simple problem's regions, or with a side of ±1 on the boundary of what lies that side of f = lower."""
-    extension = loading.extension
+    `tiles` has the number of each triangle among its cells' tiles, which tells a quadrilateral's halves apart.
+    """
+    is_band = problem.is_simple and all(factor.form != Form.BILINEAR for factor in problem.f)
+    extension, (degree, interface, compact, workers, charts) = loading.extension, request
     for slab in slabs(problem.shape, operands_of(problem)):
-        status, counts = np.zeros(slab.size, np.uint8), np.zeros(slab.size, np.int64)
-        given = slab.shape, slab.threads(workers), slab.regions(problem), status, degree, gauss, counts
-        sheet = extension.interface_rules(*given, side) if side else extension.area_rules(*given, compact)
-        found = columns(bool(side), counts.sum())
+        status, counts, whole = np.zeros(slab.size, np.uint8), np.zeros(slab.size, np.int64), np.zeros(slab.size, bool)
+        given = status, degree, gauss, counts, whole if leave_whole else None, compact
+        if is_band and not interface:
+            sheet = extension.band_rules(slab.shape, slab.threads(workers), slab.regions(problem), *given)
+        else:
+            *region, (kind, _, triangles) = slab.scene(problem)
+            scene, own = (*region, (kind, tiles[slab.cells], triangles)), None if charts is None else charts[slab.cells]
+            sheet = extension.region_rules(slab.shape, slab.threads(workers), scene, *given, interface, own)
+        found = columns(interface, counts.sum())
         extension.lay_out_sheet(sheet, found)
-        yield Sheet(slab.start, counts, found, np.flatnonzero(status >= Status.SIGN_IN_DOUBT.value))
+        handed_over = np.flatnonzero(status >= Status.SIGN_IN_DOUBT.value)
+        yield Sheet(slab.start, counts, found, handed_over, np.flatnonzero(whole))
 
 
 def shortened(
@@ -64,12 +81,13 @@ def shortened(
     return weights
 
 
-def rule_of_arcs(arcs: Floats, degree: int, gauss: Floats) -> Floats:
+def rule_of_arcs(arcs: Floats, degree: int, gauss: Floats, chart: Floats | None, vertices: Floats | None) -> Floats:
     """Nodes (λ₀, λ₁, λ₂, weight, normal) on arcs of shape (n, 16, 3), which are the balls of rules/arcs.hpp.
 
-    There are none if the rule fails its check.
+    There are none if the rule fails its check. A chart goes with the triangle's vertices in its reference coordinates.
     """
-    return np.frombuffer(loading.extension.rule_of_arcs(arcs, degree, gauss)).reshape(-1, _NODE_WIDTH)
+    nodes = loading.extension.rule_of_arcs(arcs, degree, gauss, chart, vertices)
+    return np.frombuffer(nodes).reshape(-1, _NODE_WIDTH)[:, :-1]
 
 
 def moment_tolerance() -> float:

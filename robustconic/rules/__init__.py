@@ -9,15 +9,17 @@ from robustconic import arguments, kernel
 from robustconic._escalation import read_workers
 from robustconic._posing import pose
 from robustconic.arguments import Problem
-from robustconic.cells import Polygons, Tiles, read_cells
+from robustconic.cells import Mapped, Polygons, Segments, Tiles, read_cells
 from robustconic.kernel import loading
+from robustconic.kernel.quadrature import Request
 from robustconic.parsing.interval import NOT_NEGATIVE
 from robustconic.polynomial.inequalities import read_region
 from robustconic.regions import Formula
 from robustconic.rules._building import build
 from robustconic.rules._charts import chart_of
-from robustconic.rules._nodes import Request
+from robustconic.rules._mapped import on_mapped_cells
 from robustconic.rules._results import InterfaceRule, Rule
+from robustconic.rules._segments import on_segments
 from robustconic.typing import ArrayLike, Between, CellsLike, Integer, RegionLike
 
 __all__ = ["InterfaceRule", "Rule", "interface_quadrature", "quadrature"]
@@ -37,7 +39,8 @@ def quadrature(
     """Build a rule with positive weights on the part of each cell that lies in a region.
 
     The nodes lie in the region up to their rounding. A polynomial g up to `degree` is integrated to within 1e-13 of
-    the part's area times the largest size of g on the cell. A part without area has no nodes.
+    the part's area times the largest size of g on the cell. A part without area has no nodes. On
+    `Segments` the weights are lengths. A curved triangle may be cut only by `Nodal` curves.
 
     Parameters
     ----------
@@ -62,8 +65,7 @@ def quadrature(
         raise TypeError(f"compact must be True or False, not {type(compact).__name__}")
     request = _request(degree, False, bool(compact), workers)
     given = _read(cells, triangles)
-    problem = pose(f, given, 1, between)
-    return _rule(problem, problem.formula, given, request)
+    return _rule(pose(f, given, 1, between), given, request)
 
 
 @kernel.standard_arithmetic
@@ -105,26 +107,28 @@ def interface_quadrature(
     """
     request, levels = _request(degree, True, False, workers), arguments.scalars(level, "level").array
     given = _read(cells, triangles)
+    if isinstance(given, Segments):
+        raise ValueError("cells are Segments, in which a boundary is a set of points: segment_crossings gives those")
     if (region := read_region(f, "f", NOT_NEGATIVE)) is not None:
         if levels.ndim or levels.any():
             raise ValueError("f is a region, so level cannot be given: put the level in the region")
-        problem = pose(region, given, 1, NOT_NEGATIVE)
-        rule = _rule(problem, problem.formula, given, request)
+        rule = _rule(pose(region, given, 1, NOT_NEGATIVE), given, request)
     else:
-        rule = _rule(*_below(f, levels, given), given, request)
+        rule = _rule(_below(f, levels, given), given, request)
     assert isinstance(rule, InterfaceRule)
     return rule
 
 
-def _below(f: object, level: ArrayLike, cells: Tiles | Polygons | None) -> tuple[Problem, Formula]:
+def _below(f: object, level: ArrayLike, cells: Tiles | Polygons | None) -> Problem:
     """The region f < level. In the plane, whichever side of the curve is bounded gives the box."""
     if cells is None:
         with contextlib.suppress(ValueError):
-            return pose(f, None, 1, (-math.inf, level)), Formula(1, (), 0)
+            return pose(f, None, 1, (-math.inf, level))
     try:
-        return pose(f, cells, 1, (level, math.inf)), Formula(1, (), 1)
+        above = pose(f, cells, 1, (level, math.inf))
     except ValueError as error:
         raise ValueError(str(error).replace("between[0]", "level")) from None
+    return above.within(above.curves, Formula(1, (), 1))
 
 
 def _request(degree: object, interface: bool, compact: bool, workers: object) -> Request:
@@ -144,9 +148,13 @@ def _read(cells: object, triangles: object) -> Tiles | Polygons | None:
     return read_cells(triangles, "triangles")
 
 
-def _rule(problem: Problem, formula: Formula, cells: Tiles | Polygons | None, request: Request) -> Rule:
+def _rule(problem: Problem, cells: Tiles | Polygons | None, request: Request) -> Rule:
     chart = chart_of(cells)
-    _, counts, (points, local, weights, *others) = build(problem, formula, chart, request)
+    if isinstance(problem.cells, Segments):
+        nodes = on_segments(problem, request)
+    else:
+        nodes = (on_mapped_cells if isinstance(problem.cells, Mapped) else build)(problem, chart, request)
+    _, counts, (points, local, weights, *others) = nodes
     offsets, reference_points = np.concatenate([[0], np.cumsum(counts)]), local if chart.has_reference else None
     kind = InterfaceRule if request.interface else Rule
     return kind(points, reference_points, weights, offsets, problem.shape, *others)

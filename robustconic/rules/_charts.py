@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from robustconic.arguments import Problem, as_floats
-from robustconic.cells import Grid, Polygons, Tiles
+from robustconic.cells import CurvedTiling, Grid, Polygons, Tiles, Tiling
 from robustconic.cells.tiles import Indices
 from robustconic.parsing import rows
 from robustconic.rules._gauss import gauss_rule
 from robustconic.rules._nodes import Nodes
-from robustconic.rules._tiles import GRID_HALVES, TileSet, cells_of, rectangles
+from robustconic.rules._tiles import GRID_HALVES, TileSet, rectangles
 from robustconic.typing import Floats
 
 _SQUARE: Floats = np.array([(0.0, 0.0), (1, 0), (1, 1), (0, 1)])
@@ -22,6 +22,8 @@ _TWIST = np.array([[0.5], [-0.5], [0.5], [-0.5]])  # 2(s − ½)(t − ½) at th
 
 class Chart:
     """For triangles, whose (s, t) are the cell's, and for cells that have no reference points."""
+
+    has_whole_rules = False
 
     def __init__(self, has_reference: bool = True) -> None:
         self.has_reference = has_reference
@@ -40,6 +42,8 @@ class Chart:
 
 
 def chart_of(cells: Tiles | Polygons | None) -> Chart:
+    if isinstance(cells, CurvedTiling):
+        return chart_of(cells.polygons)
     if isinstance(cells, Grid):
         return _GridChart(cells)
     if isinstance(cells, Polygons):
@@ -50,6 +54,8 @@ def chart_of(cells: Tiles | Polygons | None) -> Chart:
 
 class _Quadrilaterals(Chart, ABC):
     """Each is an affine image of its model, the image of the unit square under (s, t) + 2(s − ½)(t − ½)·twist."""
+
+    has_whole_rules = True
 
     @abstractmethod
     def _corners(self, cells: Indices) -> NDArray[Any]:
@@ -71,12 +77,12 @@ class _Quadrilaterals(Chart, ABC):
         first = tiles.cases[0] if len(tiles.cases) else 0
         counts = np.bincount(tiles.cases - first)
         cases = first + np.flatnonzero(np.bincount(tiles.cases[inside] - first, minlength=len(counts)) == counts)
-        cases = cases[self._has_four_corners(cells_of(tiles.problem, cases))]
-        corners = as_floats(self._corners(cells_of(tiles.problem, cases)))
+        cases = cases[self._has_four_corners(tiles.problem.cells_of(cases))]
+        corners = as_floats(self._corners(tiles.problem.cells_of(cases)))
         jacobians, is_sharp = _jacobians(corners)
         usable = is_sharp & ((jacobians >= 0).all(axis=1) | (jacobians <= 0).all(axis=1))
         cases, corners, jacobians = cases[usable], corners[usable], abs(jacobians[usable])
-        twists, found = self._twists(cells_of(tiles.problem, cases)), []
+        twists, found = self._twists(tiles.problem.cells_of(cases)), []
         is_twisted = twists.any(axis=1) & bool(degree % 2)
         for extra in 0, 1:
             own = np.flatnonzero(is_twisted == extra)
@@ -96,7 +102,7 @@ class _Quadrilaterals(Chart, ABC):
         The discriminant's root is the Jacobian. Only the root at which that is positive lies in the square.
         """
         filled = nodes.counts > 0
-        twists = self._twists(cells_of(problem, cases[filled]))
+        twists = self._twists(problem.cells_of(cases[filled]))
         if not twists.any():
             return nodes
         twists = twists.repeat(nodes.counts[filled], axis=0)
@@ -146,6 +152,17 @@ class _GridChart(_Quadrilaterals):
         return np.take(_SQUARE[GRID_HALVES], tiles.numbers % 2, axis=0)
 
 
+class SquareChart(_GridChart):
+    """The unit square as a reference cell. On all of it, an integrand has this degree in s and in t alone."""
+
+    def __init__(self, degree: int) -> None:
+        super().__init__(Grid([0.0, 1.0], [0.0, 1.0]))
+        self._degree = degree
+
+    def whole_cells(self, tiles: TileSet, inside: Indices, degree: int) -> tuple[list[Nodes], Indices]:
+        return super().whole_cells(tiles, inside, self._degree)
+
+
 class _RingChart(_Quadrilaterals):
     """Quadrilaterals, and among them triangles, which keep the reference triangle."""
 
@@ -175,8 +192,9 @@ class _RingChart(_Quadrilaterals):
         return self._is_quadrilateral.take(cells)
 
     def _model_vertices(self, tiles: TileSet) -> Floats:
-        assert self._polygons.tiling is not None
-        cells = cells_of(tiles.problem, tiles.cases)
+        tiling = tiles.problem.cells
+        assert isinstance(tiling, Tiling)
+        cells = tiles.problem.cells_of(tiles.cases)
         model = np.where(self._is_quadrilateral[cells, None, None], _SQUARE, _PADDED_TRIANGLE)
-        places = (self._polygons.tiling.corners[tiles.numbers, :, None] == self._rings[cells, None]).argmax(axis=2)
+        places = (tiling.corners[tiles.numbers, :, None] == self._rings[cells, None]).argmax(axis=2)
         return np.take_along_axis(model + _TWIST * self._twists(cells)[:, None], places[..., None], axis=1)

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from robustconic import exact
 from robustconic._escalation import REFERENCE
 from robustconic._rounding import nearest_float
+from robustconic.arguments import MAX_DEGREE
 from robustconic.cells import Triangle
 from robustconic.exact.arithmetic import ball, ends, working_precision
 from robustconic.exact.conic import Coefficients, Conic, evaluate
@@ -20,9 +21,9 @@ from robustconic.exact.contours import Arc, Border, Contours
 from robustconic.exact.overlay import simple_parts
 from robustconic.exact.predicates import classify_triangle
 from robustconic.kernel import quadrature
+from robustconic.kernel.quadrature import Request
 from robustconic.regions import Formula
 from robustconic.rules._gauss import gauss_table
-from robustconic.rules._nodes import Request
 from robustconic.rules._slices import Slices, exponent, slices
 from robustconic.typing import Floats
 
@@ -57,7 +58,8 @@ def _proven_rule(
     figure = exact.Overlay(curves, formula, part)
     if not figure.has_area:
         return None
-    area, *moments = (mpq(exact.enclose(moment, 20).lower) for moment in figure.moments(degree))
+    checked = min(degree, MAX_DEGREE)  # as in checks.hpp
+    area, *moments = (mpq(exact.enclose(moment, 20).lower) for moment in figure.moments(checked))
     origin, axes, offsets, shares = slices(Contours(curves, formula, part), area, degree)
     if compact:
         longest = max(map(max, axes))
@@ -65,7 +67,7 @@ def _proven_rule(
         shares = quadrature.shortened(np.array([0, len(shares)]), unskewed, shares, degree, True, 1)
     rule = Slices(origin, axes, offsets[shares > 0], shares[shares > 0])
     local = np.clip(_affine(origin, axes, rule.offsets), 0, 1)
-    if not _reproduces(local, rule.shares, [1, *(nearest_float(moment / area) for moment in moments)], degree):
+    if not _reproduces(local, rule.shares, [1, *(nearest_float(moment / area) for moment in moments)], checked):
         raise Unproven("it misses the region's moments")
     return rule, local, area
 
@@ -79,15 +81,19 @@ def _reproduces(local: Floats, shares: Floats, moments: list[float], degree: int
 def interface_nodes(
     curves: Sequence[Coefficients], formula: Formula, triangle: Triangle, request: Request
 ) -> Iterator[Columns]:
-    """The same, the normals and the curve, for each curve in each part. The kernel lays the nodes and checks them."""
+    """The same, the normals and the curve, for each curve in each part. The kernel lays the nodes and checks them.
+
+    Any `charts` are just this triangle's.
+    """
+    vertices = None if request.charts is None else np.array(triangle, float)
     numbers = {id(f): number for number, f in enumerate(curves)}
-    for part, near, rest in simple_parts(curves, formula, REFERENCE, _verdict) if _doubled_area(triangle) else ():
+    for part, near, rest in simple_parts(curves, formula, REFERENCE, strict_verdict) if _doubled_area(triangle) else ():
         contours, by_curve = Contours(near, rest, part), defaultdict(list)
         for border in contours.borders():
             by_curve[numbers[id(near[border.curve])]].append(border)
         for curve, borders in by_curve.items():
-            arcs, size = _packed(contours, borders, triangle)
-            nodes = quadrature.rule_of_arcs(arcs, request.degree, gauss_table(request.degree))
+            arcs, size = _packed(contours, borders, triangle, request.charts is not None)
+            nodes = quadrature.rule_of_arcs(arcs, request.degree, gauss_table(request.degree), request.charts, vertices)
             if not len(nodes):
                 raise Unproven("it does not satisfy the divergence theorem")
             yield [
@@ -98,7 +104,7 @@ def interface_nodes(
             ]
 
 
-def _verdict(f: Coefficients, triangle: Sequence[Pair]) -> int:
+def strict_verdict(f: Coefficients, triangle: Sequence[Pair]) -> int:
     """A curve along a side cuts nothing, but may bound the region."""
     conic = Conic(f)
     on_curve = [p for p in triangle if not conic.value(*p)]
@@ -106,15 +112,20 @@ def _verdict(f: Coefficients, triangle: Sequence[Pair]) -> int:
     return 0 if along else classify_triangle(f, triangle)
 
 
-def _packed(contours: Contours, borders: list[Border], triangle: Triangle) -> tuple[Floats, mpq]:
-    """The arcs as rules/arcs.hpp has them, and the unit of their lengths."""
+def _packed(contours: Contours, borders: list[Border], triangle: Triangle, on_chart: bool) -> tuple[Floats, mpq]:
+    """The arcs as rules/arcs.hpp has them, and the unit of their lengths.
+
+    On a chart they keep their size, unless they are so short that it is as good as affine along them.
+    """
     bits = 256
     while True:
         with working_precision(bits):
             found = [_numbers(contours.arc(border), triangle) for border in borders]
             size = max(abs(numbers[at]).upper() for numbers in found for at in _IN_THE_PLANE)
+            size = min(size * 2**300, arb(1)).upper() if on_chart and size.is_finite() else size
             scaled = [[n / size if at in _IN_THE_PLANE else n for at, n in enumerate(numbers)] for numbers in found]
-            if all(number.is_finite() and number.rad() < arb(2) ** -_ARC_BITS for arc in scaled for number in arc):
+            allowed = arb(2) ** (-_ARC_BITS - 300 * on_chart)
+            if all(number.is_finite() and number.rad() < allowed for arc in scaled for number in arc):
                 break
         bits *= 4
     turn = [1.0 if _doubled_area(triangle) > 0 else -1.0, 0.0, 0.0]

@@ -8,20 +8,11 @@ from numpy.typing import NDArray
 
 from robustconic.cells.tiles import Indices
 from robustconic.kernel import quadrature
+from robustconic.kernel.quadrature import Request
 from robustconic.typing import Floats
 
-_HIGHEST_MERGED = (
-    16  # a polynomial can grow tenfold a degree from a cell to its box, and merging.hpp has 16 digits spare
-)
-
-
-class Request(NamedTuple):
-    """What a call asks for."""
-
-    degree: int
-    interface: bool
-    compact: bool
-    workers: int | None
+# A polynomial can grow tenfold a degree from a cell to its box, and merging.hpp has 16 digits spare.
+_HIGHEST_MERGED = 16
 
 
 class Nodes(NamedTuple):
@@ -41,20 +32,18 @@ class Nodes(NamedTuple):
     def with_local(self, local: Floats) -> "Nodes":
         return self._replace(columns=[self.columns[0], local, *self.columns[2:]])
 
-    def without(self, dropped: NDArray[np.bool_]) -> "Nodes":
-        """Less the runs of the owners that are marked."""
-        kept = ~dropped[self.owners]
-        if not self.counts[~kept].any():
+    def only(self, kept: NDArray[np.bool_]) -> "Nodes":
+        """With just the nodes that are marked."""
+        if kept.all():
             return self
-        return Nodes(
-            self.owners[kept], self.counts[kept], [column[kept.repeat(self.counts)] for column in self.columns]
-        )
+        rows = np.flatnonzero(kept)
+        counts = np.diff(np.searchsorted(rows, np.r_[0, np.cumsum(self.counts)]))
+        return Nodes(self.owners, counts, [column.take(rows, axis=0) for column in self.columns])
 
 
 def one_run(owner: int, columns: Sequence[NDArray[Any]]) -> Nodes:
     """Less the nodes whose weights underflow."""
-    kept = columns[2] > 0
-    return Nodes(np.array([owner]), np.array([kept.sum()]), [column[kept] for column in columns])
+    return Nodes(np.array([owner]), np.array([len(columns[2])]), columns).only(columns[2] > 0)
 
 
 def gathered(parts: Sequence[Nodes], size: int, interface: bool) -> Nodes:
@@ -95,6 +84,4 @@ def shortened(nodes: Nodes, coordinates: Floats, on_triangles: bool, request: Re
     weights = quadrature.shortened(
         offsets, coordinates, nodes.columns[2], request.degree, on_triangles, request.workers
     )
-    kept = np.flatnonzero(weights)
-    columns = [column.take(kept, axis=0) for column in (*nodes.columns[:2], weights)]
-    return Nodes(nodes.owners, np.diff(np.searchsorted(kept, offsets)), columns)
+    return nodes._replace(columns=[*nodes.columns[:2], weights]).only(weights > 0)

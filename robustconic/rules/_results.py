@@ -33,7 +33,8 @@ class Rule:
     points : ndarray, shape (n, 2)
     reference_points : ndarray, shape (n, 2), or None
         On a triangle, (s, t) with point = v0 + s(v1 − v0) + t(v2 − v0). On a quadrilateral or a grid's cell they lie in
-        the unit square, and on other polygons there are none. They keep their digits on tiny elements.
+        the unit square, and on other polygons there are none. On a segment they have the shape (n, 1), and run from 0
+        at a to 1 at b. They keep their digits on tiny elements.
     weights : ndarray, shape (n,)
         They include the area or the length.
     offsets : ndarray of int64

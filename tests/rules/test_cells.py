@@ -46,8 +46,7 @@ def test_reference_points_keep_their_digits_on_a_slanting_sliver():
     np.testing.assert_allclose(*means, rtol=1e-12)
 
 
-def test_whole_cells_of_a_grid_get_the_product_rule(monkeypatch):
-    monkeypatch.setattr(_building, "_on_tiles", None)
+def test_whole_cells_of_a_grid_get_the_product_rule():
     rule = rc.quadrature(1, rc.Grid([3, 1, 0], [0, 2]), 3)
     assert rule.offsets.tolist() == [0, 4, 8]
     np.testing.assert_allclose(rule.integrate(rule.points.prod(axis=1) ** 3), [[80, 1]], rtol=1e-14)

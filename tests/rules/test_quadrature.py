@@ -135,6 +135,14 @@ def test_ordinary_and_tiny_cells_stay_in_the_kernel(monkeypatch):
         np.testing.assert_allclose(rc.quadrature(f, triangles, 4).integrate(1), rc.integrate(f, triangles), 1e-13)
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_flat_arc_gets_one_product_rule(sign):
+    f, triangles = sign * np.array(ELLIPSE), ring(ELLIPSE, 10_000)[:100]
+    assert np.diff(rc.quadrature(f, triangles, 12, compact=False).offsets).max() <= 11 * 7
+    for triangle in triangles[:2]:
+        assert area_error(Case(f, triangle), 12, rc.quadrature(f, triangle, 12, compact=False)) <= 1
+
+
 def test_threads_and_pickling_change_nothing():
     one, two = (rc.quadrature(ELLIPSE, grid(64), 2, workers=workers) for workers in (1, 2))
     for name in "points", "reference_points", "weights", "offsets":

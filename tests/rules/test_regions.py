@@ -100,6 +100,19 @@ def test_a_band_and_its_complement_stay_in_the_kernel_however_they_are_written(m
         assert rule.weights @ (rule.points * rule.normals).sum(axis=1) == pytest.approx(2 * sign * area, rel=1e-10)
 
 
+@pytest.mark.parametrize(
+    "cells", [rc.Grid(EDGES + 0.13, EDGES + 0.21), grid(40, -2.01, 2.03), BOX], ids=["grid", "fine", "box"]
+)
+def test_corners_and_crowds_stay_in_the_kernel(monkeypatch, cells):
+    monkeypatch.setattr(_building, "_exactly", None)
+    discs = rc.union(rc.circle(np.random.default_rng(1).uniform(-1, 1, (40, 2)), 0.2))
+    for region in DISC & rc.circle((0.9, 0.3), 1), DISC & ~rc.rectangle((0.1, 0.8), 0.3, 1.1, 0.2), discs:
+        inside, border = rc.quadrature(region, cells, 3), rc.interface_quadrature(region, cells, 4)
+        expected = close(rc.integrate(region, g=(x + 2) ** 3))
+        assert inside.weights @ (inside.points[:, 0] + 2) ** 3 == expected
+        assert border.weights @ ((border.points[:, 0] + 2) ** 4 / 4 * border.normals[:, 0]) == expected
+
+
 def test_batches_of_regions_broadcast_with_cells():
     halves = rc.circle((0, 0), np.array([0.5, 1])[:, None, None]) & (y >= 0)
     rule = rc.quadrature(halves, rc.Grid([-2, 0, 2], [-2, 2]), 1)

@@ -1,5 +1,5 @@
 // Quadrature rules for Python: for a batch, and for one case whose geometry comes from the exact engine.
-#include "binding/call.hpp"
+#include "binding/scene.hpp"
 #include "jobs/area_rules.hpp"
 #include "jobs/interface_rules.hpp"
 #include "rules/merging.hpp"
@@ -12,31 +12,55 @@ GaussTable gauss_table(Arguments& arguments, handle rows) {
   return {first, count};
 }
 
-nb::capsule new_sheet(RegionCall& call, bool normals, handle counts) {
-  return nb::capsule(new Sheet(call.cells, normals, call.output<std::int64_t>(counts)),
+// `whole` may be None.
+nb::capsule new_sheet(Call& call, bool normals, handle counts, handle whole) {
+  bool* marks = call.output<bool>(whole);
+  return nb::capsule(new Sheet(call.cells, normals, call.output<std::int64_t>(counts), marks),
                      [](void* sheet) noexcept { delete static_cast<Sheet*>(sheet); });
 }
 
 Sheet& sheet_in(const nb::capsule& capsule) { return *static_cast<Sheet*>(capsule.data()); }
 
-nb::capsule area_rules(handle shape, int workers, handle regions, handle status, int degree, handle gauss,
-                       handle counts, bool compact) {
+// From None, or from the nodes of `count` charts.
+Charts read_charts(Arguments& arguments, handle nodes, Cell count) {
+  if (nodes.is_none()) return {};
+  auto table = arguments.table<Point<ScalarBall>>(nodes);
+  return {table.first, int(table.second / count)};
+}
+
+nb::capsule band_rules(handle shape, int workers, handle regions, handle status, int degree, handle gauss,
+                       handle counts, handle whole, bool compact) {
   RegionCall call(shape, workers, regions, status);
-  GaussTable table = gauss_table(call, gauss);
-  nb::capsule result = new_sheet(call, false, counts);
-  Sheet& sheet = sheet_in(result);
-  call.run(
-      [&](Shift& shift) { call.work(AreaRules(call.regions, table, degree, compact, sheet, shift.pulse), shift); });
+  RuleOptions options{gauss_table(call, gauss), degree, compact};
+  nb::capsule result = new_sheet(call, false, counts, whole);
+  Pen pen(sheet_in(result), call.regions.triangles);
+  call.run([&](Shift& shift) { call.work(AreaRules(call.regions, options, pen, shift.pulse), shift); });
   return result;
 }
 
-nb::capsule interface_rules(handle shape, int workers, handle regions, handle status, int degree, handle gauss,
-                            handle counts, int side) {
-  RegionCall call(shape, workers, regions, status);
-  GaussTable table = gauss_table(call, gauss);
-  nb::capsule result = new_sheet(call, true, counts);
+// The scene's cells are triangles.
+nb::capsule region_rules(handle shape, int workers, handle scene, handle status, int degree, handle gauss,
+                         handle counts, handle whole, bool compact, bool interface, handle chart_nodes) {
+  SceneCall call(shape, workers, scene);
+  call.scene.sketch();
+  RuleOptions options{gauss_table(call, gauss), degree, compact};
+  Charts charts = read_charts(call, chart_nodes, call.cells);
+  std::uint8_t* out = call.output<std::uint8_t>(status);
+  nb::capsule result = new_sheet(call, interface, counts, whole);
   Sheet& sheet = sheet_in(result);
-  call.run([&](Shift& shift) { InterfaceRules(call.regions, side, table, degree, sheet, call.status).work(shift); });
+  call.run([&](Shift& shift) {
+    Tiles tiles;
+    Pen pen(sheet, tiles);
+    std::uint8_t statuses[Tiles::kRoom];
+    std::unique_ptr<PatchRules> rules;
+    if (interface) {
+      rules = std::make_unique<InterfaceRules>(call.scene, tiles, charts, options.gauss, degree, pen, statuses,
+                                               shift.pulse);
+    } else {
+      rules = std::make_unique<AreaPatchRules>(call.scene, tiles, options, pen, statuses, shift.pulse);
+    }
+    std::make_unique<RegionRules>(call.scene, tiles, *rules, pen, statuses, shift.pulse)->work(shift, out);
+  });
   return result;
 }
 
@@ -45,7 +69,12 @@ void lay_out_sheet(nb::capsule capsule, handle columns) {
   Call call(nb::tuple(), 1);
   const Sheet& sheet = sheet_in(capsule);
   auto pairs = [&](int which) { return call.output<Point<double>>(columns[which]); };
-  sheet.lay_out({pairs(0), pairs(1), call.output<double>(columns[2]), sheet.has_normals() ? pairs(3) : nullptr});
+  Columns to{pairs(0), pairs(1), call.output<double>(columns[2]), nullptr, nullptr};
+  if (sheet.has_normals()) {
+    to.normals = pairs(3);
+    to.curves = call.output<std::int64_t>(columns[4]);
+  }
+  sheet.lay_out(to);
 }
 
 // Cell i has the nodes from offsets[i] to offsets[i + 1]. The weights are changed in place. On triangles the
@@ -73,55 +102,32 @@ void shorten_rules(handle shape, int workers, handle offsets, handle points, han
   });
 }
 
-void verdicts(handle shape, int workers, handle regions, handle out, bool sharp) {
-  RegionCall call(shape, workers, regions, out);
-  call.run([&](Shift& shift) {
-    RegionFilter filter(call.regions);
-    Survey survey(call.regions);
-    for (Block block; shift.take(block);) {
-      std::vector<Cell> near;
-      for_groups(block, [&](const auto& group) {
-        RegionFilter::Verdict verdict = filter(group);
-        for_lanes(group.used, [&](int lane) {
-          call.status[group[lane]] = holds(verdict.inside, lane) - holds(verdict.outside, lane);
-          if (sharp && !call.status[group[lane]]) near.push_back(group[lane]);
-        });
-      });
-      for (Effort effort : {Effort::kBalls, Effort::kExactSetUp}) {
-        for_groups(std::exchange(near, {}), [&](const Group& group) {
-          survey.look(group, effort);
-          for_lanes(group.used, [&](int lane) {
-            constexpr int codes[] = {-1, 1, 0, 2};
-            call.status[group[lane]] = codes[int(survey.coverage[lane])];
-            if (survey.coverage[lane] == Coverage::kInDoubt) near.push_back(group[lane]);
-          });
-        });
-      }
-    }
-  });
-}
-
-// There are no nodes if no rule passes the check.
-nb::bytes rule_of_arcs(handle packed, int degree, handle gauss) {
+// There are no nodes if no rule passes the check. `vertices` is read only with a chart.
+nb::bytes rule_of_arcs(handle packed, int degree, handle gauss, handle chart_nodes, handle vertices) {
   Call call(nb::tuple(), 1);
   GaussTable table = gauss_table(call, gauss);
   auto [first, count] = call.table<Arc>(packed);
   std::vector<Arc> arcs(first, first + count);
-  std::vector<Node> nodes;
-  FluxCheck check(degree);
+  std::optional<Chart> chart;
+  if (!chart_nodes.is_none()) chart.emplace(read_charts(call, chart_nodes, 1), 0);
+  const Point<double>* vertex = chart ? call.table<Point<double>>(vertices).first : nullptr;
+  FluxCheck check(checked_degree(degree));
   check.measure(&arcs, 1);
-  if (!ArcRule(table, degree).fill(arcs, nodes) || !check.accepts(nodes, arcs, 0)) nodes.clear();
-  return nb::bytes(nodes.data(), nodes.size() * sizeof(Node));
+  ArcRule rule(table, degree);
+  bool passes = rule.fill(arcs, std::vector<int>(count).data(), chart ? &*chart : nullptr, vertex) &&
+                check.accepts(rule.nodes, arcs, 0);
+  const std::vector<Node>& nodes = chart ? rule.bent : rule.nodes;
+  return nb::bytes(nodes.data(), passes ? nodes.size() * sizeof(Node) : 0);
 }
 
 const Part rules_part([](nb::module_& module) {
+  auto any = nb::arg().none();
   module.attr("MOMENT_TOLERANCE") = kMomentTolerance;
-  module.def("area_rules", area_rules);
-  module.def("interface_rules", interface_rules);
-  module.def("verdicts", verdicts);
+  module.def("band_rules", band_rules, any, any, any, any, any, any, any, any, any);
+  module.def("region_rules", region_rules, any, any, any, any, any, any, any, any, any, any, any);
   module.def("lay_out_sheet", lay_out_sheet);
   module.def("shorten_rules", shorten_rules);
-  module.def("rule_of_arcs", rule_of_arcs);
+  module.def("rule_of_arcs", rule_of_arcs, any, any, any, any, any);
 });
 
 }  // namespace

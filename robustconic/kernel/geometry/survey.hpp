@@ -103,6 +103,9 @@ class Survey final : public Section {
 
   bool is_cut_by(int level, int lane) const { return holds(level_cut_[level], lane); }
 
+  // After divide(), the conic of a level that cuts.
+  Cut& conic(int level) { return cut_[level]; }
+
   // In place of look(): the conic f = lower, before any walk.
   Cut& start_lower(const Group& group, Effort effort) {
     Ball bound{};

@@ -2,82 +2,198 @@
 #pragma once
 
 #include "jobs/pipeline.hpp"
-#include "jobs/sheet.hpp"
+#include "jobs/region_rules.hpp"
 #include "rules/checks.hpp"
 #include "rules/recombination.hpp"
 #include "rules/slices.hpp"
+#include "rules/sweeps.hpp"
 
 namespace rc {
 
+struct RuleOptions {
+  GaussTable gauss;
+  int degree;
+  bool compact;
+};
+
 class AreaRules final : public Target {
  public:
-  AreaRules(const Regions& regions, const GaussTable& gauss, int degree, bool compact, Sheet& sheet, Pulse& pulse)
+  AreaRules(const Regions& regions, const RuleOptions& options, const Pen& pen, Pulse& pulse)
       : regions_(regions),
-        compact_(compact),
+        compact_(options.compact),
         pulse_(pulse),
-        sheet_(sheet),
-        slicer_(gauss, degree),
-        recombination_(degree, pulse),
-        moments_(degree),
-        sums_(degree),
+        pen_(pen),
+        sweeper_(options.gauss, options.degree),
+        slicer_(options.gauss, options.degree),
+        recombination_(options.degree, pulse),
+        moments_(checked_degree(options.degree)),
+        sums_(checked_degree(options.degree)),
         balls_(regions.f, regions.triangles),
         exact_(regions.f, regions.triangles) {
     slicer_.fill(Levels<ScalarBall>{}, 0, 0.5, 2, whole_);
   }
 
   LaneSet whole(const Group& group, const Ball& area) override {
-    LaneSet lanes = group.used & has_plain_area(area);
-    for_lanes(lanes, [&](int lane) {
-      if (!write_nodes(sheet_, regions_.triangles, group.cell[lane], whole_, area.middle()[lane]))
-        lanes &= ~(1u << lane);
+    LaneSet plain = has_plain_area(area), settled = 0;
+    for_lanes(group.used, [&](int lane) {
+      Cell cell = group.cell[lane];
+      bool done = pen_.mark_whole(cell) || (holds(plain, lane) && pen_.write(cell, whole_, area.middle()[lane]));
+      settled |= LaneSet(done) << lane;
     });
-    return lanes;
+    return settled;
   }
 
   LaneSet cut(Survey& survey, const Group& group, const Ball& area, Effort effort) override {
     survey.divide(effort);
     int turn[kLanes] = {};
-    for_lanes(survey.cut, [&](int lane) { turn[lane] = survey.nearest_vertex(lane); });
+    Sweep sweep[kLanes];
+    LaneSet swept = effort == Effort::kBalls ? find_sweeps(survey, sweep, turn) : 0;
+    for_lanes(survey.cut & ~swept, [&](int lane) { turn[lane] = survey.nearest_vertex(lane); });
     const Ball* moments = survey.integrate(reference_frame(turn), moments_);
     Lanes part = moments[0].middle();
-    LaneSet known = lanes_where((moments[0].radius < 0x1p-50 * part) & (part > 0x1p-400)), settled = 0;
-    Polar<Ball> b = balls_(group);
-    Ball bound[2];
-    read(regions_.lower, group, &bound[0]);
-    read(regions_.upper, group, &bound[1]);
+    LaneSet known = lanes_where((moments[0].radius < 0x1p-50 * part) & (part > kLeastPart)), settled = 0;
+    std::optional<BandLevels> levels;
     for_lanes(survey.cut & known & has_plain_area(area), [&](int lane) {
-      if (compact_) pulse_.check();
       Cell cell = group.cell[lane];
       auto slice = [&](const auto& both, int words) {
         slicer_.fill(those_that_cut(both, survey, lane), turn[lane], part[lane], words, nodes_);
       };
       if (effort == Effort::kExactIntegrand) {
         slice(exact_levels(cell), 4);
-      } else {
-        slice(effort == Effort::kBalls ? levels_of(b, bound, lane) : rounded(exact_levels(cell)), 2);
+      } else if (effort == Effort::kExactSetUp) {
+        slice(rounded(exact_levels(cell)), 2);
+      } else if (!holds(swept, lane) || !sweeper_.fill(sweep[lane], turn[lane], nodes_)) {
+        if (!levels) levels = read_levels(group);
+        slice(levels_in(*levels, lane), 2);
       }
-      if (compact_) recombination_.shorten(nodes_, turn[lane]);
-      sums_.measure(nodes_, turn[lane]);
-      if (!sums_.match(moments, lane, kMomentTolerance * part[lane])) return;
-      if (write_nodes(sheet_, regions_.triangles, cell, nodes_, area.middle()[lane])) settled |= 1u << lane;
+      if (!(finish(nodes_, turn[lane], moments, lane) > 0)) return;
+      if (pen_.write(cell, nodes_, area.middle()[lane])) settled |= 1u << lane;
     });
     return settled;
   }
 
+  void draft(const PatchGroup& patches, LaneSet lanes, Draft* drafts) {
+    Overlay& overlay = patches.overlay;
+    if (!(lanes &= overlay.cut)) return;
+    int turn[kLanes] = {};
+    const Ball* moments = overlay.integrate(reference_frame(turn), moments_);
+    LaneSet plain = has_plain_area(patches.area);
+    for_lanes(lanes, [&](int lane) {
+      Draft& draft = drafts[lane];
+      double part = moments[0].middle()[lane];
+      if (part > kLeastPart) slice_patch(overlay, lane, *patches.patch[lane], part, draft.nodes);
+      draft.slack = holds(plain, lane) ? finish(draft.nodes, 0, moments, lane) : -kInfinity;
+      for (Node& node : draft.nodes) node.weight *= patches.area.middle()[lane];
+    });
+  }
+
  private:
+  static constexpr double kLeastPart = 0x1p-400;
+
+  struct BandLevels {
+    Polar<Ball> polar[2];  // f − lower and upper − f
+    Lanes sum;
+  };
+
+  // Shortens the rule if that is wanted, and returns by how much it is more accurate than it must be.
+  double finish(std::vector<Node>& nodes, int turn, const Ball* moments, int lane) {
+    if (compact_) {
+      pulse_.check();
+      recombination_.shorten(nodes, turn);
+    }
+    sums_.measure(nodes, turn);
+    return kMomentTolerance * moments[0].middle()[lane] - sums_.miss(moments, lane);
+  }
+
+  // Returns the lanes in which just one arc bounds the region, from the inside of one side to that of another.
+  static LaneSet find_sweeps(Survey& survey, Sweep* sweep, int* turn) {
+    LaneSet found = 0;
+    for (int level = 0; level < 2; ++level) {
+      Cut& conic = survey.conic(level);
+      Chord chord[kLanes];
+      LaneSet lanes = 0, curved = 0;
+      for_lanes(survey.cut, [&](int lane) {
+        if (survey.is_cut_by(1 - level, lane)) return;
+        Chords chords(conic.outline[lane]);
+        auto [from, to] = chord[lane] = chords.chord[0];
+        if (chords.count != 1 || std::min(from, to) < 3 || side_of(from) == side_of(to)) return;
+        lanes |= 1u << lane;
+        curved |= LaneSet(!conic.outline[lane].straight) << lane;
+      });
+      if (!lanes) continue;
+      Segment arc = curved ? conic.segment(chord, lanes) : conic.chord(chord, lanes);
+      for_lanes(lanes, [&](int lane) {
+        int a = side_of(chord[lane].from), b = side_of(chord[lane].to), apex = next(a) == b ? b : a;
+        bool is_fan = conic.sign(kValue + apex, lane) > 0;
+        turn[lane] = is_fan ? apex : next(apex);
+        sweep[lane] = sweep_of(arc, lane, turn[lane], holds(curved, lane), is_fan);
+      });
+      found |= lanes;
+    }
+    return found;
+  }
+
+  static Sweep sweep_of(const Segment& arc, int lane, int turn, bool is_curved, bool is_fan) {
+    auto barycentric = [&](const Point<Ball>& d) {
+      ScalarBall s = lane_of(d.x, lane), t = lane_of(d.y, lane);
+      return std::array<double, 3>{-(s + t).middle(), s.middle(), t.middle()};
+    };
+    std::array<double, 3> u = barycentric(arc.u), v = is_curved ? barycentric(arc.v) : std::array<double, 3>{};
+    double way = u[next(turn)] > 0 ? 1 : -1;
+    Sweep sweep{{}, {}, {}, is_curved ? arc.k.middle()[lane] : 0, is_fan};
+    for (int c = 0, from = turn; c < 3; ++c, from = next(from)) {
+      sweep.middle[c] = lane_of(arc.middle[from], lane).middle();
+      sweep.u[c] = way * u[from];
+      sweep.v[c] = v[from];
+    }
+    return sweep;
+  }
+
+  // `part` is the region's area, as on the reference triangle of the patch's whole triangle.
+  void slice_patch(Overlay& overlay, int lane, const Patch& patch, double part, std::vector<Node>& nodes) {
+    Levels<ScalarBall> levels;
+    for (; levels.count < patch.count; ++levels.count) levels.polar[levels.count] = overlay.level(levels.count, lane);
+    std::vector<ScalarBall> corners;
+    for (const Overlay::Border& border : overlay.borders()) {
+      if (border.layer < 0 || border.weight[lane] == 0) continue;
+      ScalarBall middle = lane_of(border.bow.middle.y, lane), reach = lane_of(border.bow.u.y, lane);
+      corners.insert(corners.end(), {normalised(middle - reach), normalised(middle + reach)});
+    }
+    slicer_.fill(levels, overlay.table(lane), corners, part / patch.share, nodes);
+    if (patch.share == 1) return;
+    auto corner = corners_of(patch);
+    for (Node& node : nodes) {
+      auto [a, b, c] = node.at;
+      for (int k = 0; k < 3; ++k) node.at[k] = a * corner[0][k] + b * corner[1][k] + c * corner[2][k];
+      node.weight *= patch.share;
+    }
+  }
+
   static LaneSet has_plain_area(const Ball& area) {
     return lanes_where((area.middle() > 0x1p-500) & (area.middle() < 0x1p1000) &
                        (area.radius < 0x1p-60 * area.middle()));
   }
 
-  static Levels<ScalarBall> levels_of(const Polar<Ball>& b, const Ball* bound, int lane) {
-    Levels<ScalarBall> both;
-    ScalarBall lower = lane_of(bound[0], lane), upper = lane_of(bound[1], lane);
+  BandLevels read_levels(const Group& group) {
+    Polar<Ball> b = balls_(group);
+    Ball lower, upper;
+    read(regions_.lower, group, &lower);
+    read(regions_.upper, group, &upper);
+    BandLevels levels;
     for (int q = 0; q < kCurvature; ++q) {
-      both.polar[0][q] = lane_of(b[q], lane) - lower;
-      both.polar[1][q] = upper - lane_of(b[q], lane);
+      levels.polar[0][q] = b[q] - lower;
+      levels.polar[1][q] = upper - b[q];
     }
-    both.sum = (upper - lower).middle();
+    levels.sum = (upper - lower).middle();
+    return levels;
+  }
+
+  static Levels<ScalarBall> levels_in(const BandLevels& levels, int lane) {
+    Levels<ScalarBall> both;
+    for (int l = 0; l < 2; ++l) {
+      for (int q = 0; q < kCurvature; ++q) both.polar[l][q] = lane_of(levels.polar[l][q], lane);
+    }
+    both.sum = levels.sum[lane];
     return both;
   }
 
@@ -121,7 +237,8 @@ class AreaRules final : public Target {
   const Regions& regions_;
   bool compact_;
   Pulse& pulse_;
-  Sheet& sheet_;
+  const Pen& pen_;
+  Sweeper sweeper_;
   Slicer slicer_;
   Recombination recombination_;
   Moments moments_;
@@ -129,6 +246,32 @@ class AreaRules final : public Target {
   PolarReader<Ball> balls_;
   PolarReader<Wide> exact_;
   std::vector<Node> whole_, nodes_;
+};
+
+// The same for any region.
+class AreaPatchRules final : public PatchRules {
+ public:
+  AreaPatchRules(const Scene& scene, const Tiles& tiles, const RuleOptions& options, const Pen& pen,
+                 std::uint8_t* status, Pulse& pulse)
+      : pulse_(pulse),
+        bound_(scene, tiles),
+        rules_(bound_.regions, options, pen, pulse),
+        pipeline_(bound_.regions, rules_, status) {}
+
+  void take_whole(const std::vector<Cell>& slots) override { pipeline_.take_whole(slots, pulse_); }
+
+  void take_single(int literal, const std::vector<Cell>& slots) override {
+    bound_.bind(literal);
+    pipeline_.take(slots, Effort::kBalls, pulse_);
+  }
+
+  void draft(const PatchGroup& patches, LaneSet lanes, Draft* drafts) override { rules_.draft(patches, lanes, drafts); }
+
+ private:
+  Pulse& pulse_;
+  BoundCurve bound_;
+  AreaRules rules_;
+  Pipeline pipeline_;
 };
 
 }  // namespace rc

@@ -17,6 +17,13 @@ class Overlay final : public Section {
   LaneSet in_doubt = 0;  // the lanes that are neither in `cut` nor proven to be empty
   LaneSet has_area = 0;  // after integrate(), the lanes that are proven not to be empty
 
+  struct Border {
+    Bow bow;
+    Lanes weight;  // times the patch's share
+    bool curved;
+    int layer = -1;  // the place of its curve in the patches, or −1 for a side
+  };
+
   Overlay(const Scene& scene, const Tiles& tiles) : scene_(scene), tiles_(tiles) {}
 
   // `patches` has one for each lane, the spare ones too.
@@ -38,7 +45,7 @@ class Overlay final : public Section {
     for (int k = 0; k < 3 && is_divided_; ++k) frame[k] = place(whole, exact_point<Ball>(corner_[k]));
     Point<Ball> apex = exact_point<Ball>(apex_), vertex[3] = {place(frame, apex)};
     moments.clear();
-    for (const auto& [bow, weight, curved] : borders_) {
+    for (const auto& [bow, weight, curved, layer] : borders_) {
       Point<Ball> middle = place(frame, bow.middle), u = direction(frame, bow.u);
       vertex[1] = middle - u;
       vertex[2] = {middle.x + u.x, middle.y + u.y};
@@ -52,14 +59,32 @@ class Overlay final : public Section {
     return result;
   }
 
+  // What look() has found, for quadrature rules. The region is table() of the signs of the level()s.
+  const std::vector<Border>& borders() const { return borders_; }
+  TruthTable table(int lane) const { return table_[lane]; }
+  double blur(int lane) const { return blur_[lane]; }
+
+  Polar<ScalarBall> level(int i, int lane) {
+    Polar<ScalarBall> b;
+    b.fill(ScalarBall::constant(1));
+    for (int q = 0; q < kCurvature && holds(layers_[i].lanes, lane); ++q)
+      b[q] = lane_of(layers_[i].cut.convex(q), lane);
+    return b;
+  }
+
+  // Whether a curve may vanish along a whole side of the patch.
+  bool may_follow_side(int lane) {
+    for (int i = 0; i < count_; ++i) {
+      auto may_vanish = [&](int q) { return std::abs(layers_[i].cut.sign(q, lane)) != 1; };
+      for (int side = 0; side < 3 && holds(layers_[i].walked, lane); ++side) {
+        if (may_vanish(kValue + side) && may_vanish(kValue + next(side)) && may_vanish(kMiddle + side)) return true;
+      }
+    }
+    return false;
+  }
+
  private:
   static constexpr int kCurves = TruthTable::kCurves;
-
-  struct Border {
-    Bow bow;
-    Lanes weight;  // times the patch's share
-    bool curved;
-  };
 
   // The curve that has one place in the patches of all lanes.
   struct Layer {
@@ -67,8 +92,9 @@ class Overlay final : public Section {
     PolarReader<Ball> balls;
     PolarReader<Wide> exact;
     Cut cut;
-    LaneSet lanes = 0;  // in which it cuts and matters
-    Quadric convex;     // positive on its convex side
+    LaneSet lanes = 0;   // in which it cuts and matters
+    LaneSet walked = 0;  // in which it might have
+    Quadric convex;      // positive on its convex side
 
     Layer(const Scene& scene, const Tiles& tiles)
         : bound(scene, tiles), balls(bound.regions.f, tiles.triangles), exact(bound.regions.f, tiles.triangles) {}
@@ -115,6 +141,7 @@ class Overlay final : public Section {
       straight |= LaneSet(curve.f.degree < 2 || (curve.f.is_strip() && curve.sign > 0)) << lane;
     });
     layer.lanes = 0;
+    layer.walked = lanes;
     if (!lanes) return;
     effort == Effort::kBalls ? start_in_balls(i, group, lanes) : start_exactly(i, group, lanes);
     layer.cut.cover(straight, 1);
@@ -274,7 +301,7 @@ class Overlay final : public Section {
                 speed[lane]);
     });
     add_spans(lanes, [&](std::size_t, LaneSet own, const Ball& from, const Ball& to) {
-      return curved & own ? Border{bow.part(from, to), {}, true} : Border{bow.straight_part(from, to), {}, false};
+      return curved & own ? Border{bow.part(from, to), {}, true, i} : Border{bow.straight_part(from, to), {}, false, i};
     });
   }
 

@@ -5,7 +5,10 @@
 // for −1 ≤ τ ≤ 1. A straight one has v = 0 and k = 0.
 #pragma once
 
+#include <optional>
+
 #include "geometry/moments.hpp"
+#include "rules/charts.hpp"
 #include "rules/nodes.hpp"
 
 namespace rc {
@@ -55,19 +58,71 @@ struct Arc : ArcOf<ScalarBall> {
   }
 };
 
+// The image of an arc under a chart F. With P − middle = a·u + b·v, F's derivative along α·u + β·v is
+//
+//     α·U + β·V + aα·UU + (aβ + bα)·UV + bβ·VV.
+struct BentArc {
+  Point<double> u, v, uu, uv, vv;
+
+  // The arc's x and y are the chart's reference coordinates, on a triangle with these vertices.
+  BentArc(const Arc& arc, const Chart& chart, const Point<double>* vertex) {
+    auto rounded = [](const Chart::Vector& w) { return Point<double>{w.x.middle(), w.y.middle()}; };
+    Chart::Vector along{arc.u[Arc::kX], arc.u[Arc::kY]}, across{arc.v[Arc::kX], arc.v[Arc::kY]}, middle{};
+    for (int c = 0; c < 3; ++c) {
+      middle = {mul_add(arc.middle[c], vertex[c].x, middle.x), mul_add(arc.middle[c], vertex[c].y, middle.y)};
+    }
+    u = rounded(chart.first(middle, along));
+    v = rounded(chart.first(middle, across));
+    uu = rounded(chart.second(along, along));
+    uv = rounded(chart.second(along, across));
+    vv = rounded(chart.second(across, across));
+  }
+
+  // The length, roughly.
+  double size(double k) const {
+    double stretch = root(std::max(k, 1.0));
+    return (Arc::norm(u) + Arc::norm(uv)) * stretch + Arc::norm(v) + Arc::norm(uu) + Arc::norm(vv);
+  }
+
+  // For ArcRule::add. Where |τ| ≤ R, |a| < 1.5R, |b| < 1.7R², |α| ≤ 1.25 and |β| ≤ 2R, so the terms after the first sum
+  // to at most 2R·(|V| + |UU| + 2.6R·|UV| + 1.7R²·|VV|). As R·bulge ≤ ½, that is at most 2R·bulge·|U|.
+  double bulge() const {
+    double unit = 1 / Arc::norm(u);
+    return (Arc::norm(v) + Arc::norm(uu)) * unit + root(1.3 * Arc::norm(uv) * unit) +
+           std::cbrt(0.43 * Arc::norm(vv) * unit);
+  }
+
+  Point<double> tangent(double a, double b, double alpha, double beta) const {
+    auto along = [&](double Point<double>::* z) {
+      return alpha * (u.*z + a * uu.*z + b * uv.*z) + beta * (v.*z + a * uv.*z + b * vv.*z);
+    };
+    return {along(&Point<double>::x), along(&Point<double>::y)};
+  }
+};
+
 class ArcRule {
  public:
+  std::vector<Node> nodes;
+  std::vector<Node> bent;  // with a chart, the same nodes with the weights and normals of their images
+
   ArcRule(const GaussTable& gauss, int degree) : gauss_(gauss), degree_(degree) {}
 
-  // Fails, leaving no nodes, if halving does not end.
-  bool fill(const std::vector<Arc>& arcs, std::vector<Node>& nodes) {
+  // Each arc has the number of a curve. `vertex` is needed only with a chart. Fails if halving does not end.
+  bool fill(const std::vector<Arc>& arcs, const int* curves, const Chart* chart, const Point<double>* vertex) {
     nodes.clear();
-    nodes_ = &nodes;
-    size_ = 0;
+    bent.clear();
+    chart_ = chart;
+    vertex_ = vertex;
+    size_ = bent_size_ = 0;
     halvings_left_ = 2000;
-    for (const Arc& arc : arcs) size_ += arc.size();
-    for (const Arc& arc : arcs) add(arc);
-    if (halvings_left_ < 0) nodes.clear();
+    for (const Arc& arc : arcs) {
+      size_ += arc.size();
+      if (chart) bent_size_ += BentArc(arc, *chart, vertex).size(arc.k.middle());
+    }
+    for (const Arc& arc : arcs) {
+      curve_ = *curves++;
+      add(arc);
+    }
     return halvings_left_ >= 0;
   }
 
@@ -77,19 +132,27 @@ class ArcRule {
   // have sizes that sum to under 6R there. So a polynomial is at most (12R)^degree times its size on the triangle, and
   // the Gauss rule of n points has an error of the order (2R)^−2n times that.
   void add(Arc arc) {
+    bool straight = is_straight(arc);
     double share = arc.size() / size_;
-    if (!(share > 0x1p-51)) return;
-    if (is_straight(arc)) {
+    if (straight) {
       std::fill_n(arc.v, 5, ScalarBall{});
       arc.k = ScalarBall{};
-      return add_nodes(arc, degree_ / 2 + 1);
+      arc.one_plus_k = ScalarBall::constant(1);
     }
     double k = arc.k.middle(), bulge = Arc::norm(Arc::plain(arc.v)) / Arc::norm(Arc::plain(arc.u));
+    std::optional<BentArc> image;
+    if (chart_) {
+      image.emplace(arc, *chart_, vertex_);
+      share = std::max(share, image->size(k) / bent_size_);
+      bulge = std::max(bulge, image->bulge());
+    }
+    if (!(share > 0x1p-51)) return;
+    if (straight && !chart_) return add_nodes(arc, image, degree_ / 2 + 1);
     for (int c = 0; c < 3; ++c) bulge = std::max(bulge, absolute(arc.v[c].middle()));
     double reach = std::min(1 / (bulge + root(bulge * bulge + 4 * absolute(k))), 0x1p60);
     if (reach >= 2) {
       double points = ((degree_ + 1) * std::log(12 * reach) + wanted_accuracy(share)) / (2 * std::log(2 * reach));
-      return add_nodes(arc, points);
+      return add_nodes(arc, image, points);
     }
     if (--halvings_left_ < 0) return;
     HalfArc<ScalarBall> shape(Arc::tidy(arc.k), arc.one_plus_k.middle() > 0 ? Arc::tidy(arc.one_plus_k) : ScalarBall{});
@@ -109,27 +172,32 @@ class ArcRule {
     return 2 * absolute(lambda.middle()) <= (1 - arc.k.middle()) * kInflate;
   }
 
-  void add_nodes(const Arc& arc, double points) {
+  void add_nodes(const Arc& arc, const std::optional<BentArc>& image, double points) {
     Point<double> u = Arc::plain(arc.u), v = Arc::plain(arc.v);
     double k = arc.k.middle();
     gauss_.for_each(points, [&](double t, double rest, double weight) {
       double tau = t - rest, bend = k * tau * tau, inverse = 1 / (1 + bend);
-      Node& node = nodes_->emplace_back();
+      double a = (1 + k) * tau * inverse, b = 4 * t * rest * inverse, alpha = 1 - bend, beta = -2 * tau;
+      auto orient = [&](Node& node, Point<double> tangent, double turn) {
+        double speed = Arc::norm(tangent);
+        node.weight = 2 * weight * (1 + k) * inverse * inverse * speed;
+        node.normal = {-turn * tangent.y / speed + 0.0, turn * tangent.x / speed + 0.0};
+      };
+      Node& node = nodes.emplace_back();
+      node.curve = curve_;
       for (int c = 0; c < 3; ++c) {
-        double offset = ((1 + k) * tau * arc.u[c].middle() + 4 * t * rest * arc.v[c].middle()) * inverse;
-        node.at[c] = std::max(arc.middle[c].middle() + offset, 0.0);
+        node.at[c] = std::max(arc.middle[c].middle() + (a * arc.u[c].middle() + b * arc.v[c].middle()), 0.0);
       }
-      Point<double> tangent{(1 - bend) * u.x - 2 * tau * v.x, (1 - bend) * u.y - 2 * tau * v.y};
-      double speed = Arc::norm(tangent), turn = arc.turn.hi;
-      node.weight = 2 * weight * (1 + k) * inverse * inverse * speed;
-      node.normal = {-turn * tangent.y / speed + 0.0, turn * tangent.x / speed + 0.0};
+      orient(node, {alpha * u.x + beta * v.x, alpha * u.y + beta * v.y}, arc.turn.hi);
+      if (image) orient(bent.emplace_back(node), image->tangent(a, b, alpha, beta), arc.turn.hi * chart_->sense);
     });
   }
 
   const GaussTable& gauss_;
-  int degree_, halvings_left_ = 0;
-  double size_ = 0;
-  std::vector<Node>* nodes_ = nullptr;
+  int degree_, halvings_left_ = 0, curve_ = 0;
+  double size_ = 0, bent_size_ = 0;
+  const Chart* chart_ = nullptr;
+  const Point<double>* vertex_ = nullptr;
 };
 
 }  // namespace rc

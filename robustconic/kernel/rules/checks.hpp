@@ -10,6 +10,9 @@ constexpr double kMomentTolerance = 0x1p-46;
 // Of the curve's length, for each such monomial times a component of the normal.
 constexpr double kFluxTolerance = 0x1p-45;
 
+// A rule on a curved cell may have a higher degree in the reference coordinates than moments can be proven for.
+constexpr int checked_degree(int degree) { return std::min(degree, kMaxDegree); }
+
 // A rule's sums of the monomials in the reference coordinates.
 class MonomialSums {
  public:
@@ -32,13 +35,16 @@ class MonomialSums {
     }
   }
 
-  // Whether each is within `allowed` of all of its ball.
-  bool match(const Ball* truth, int lane, double allowed) const {
+  // The furthest that any is from a point of its ball, or infinity.
+  double miss(const Ball* truth, int lane) const {
+    double worst = 0;
     for (int at = 0; at < terms(degree_); ++at) {
       ScalarBall value = lane_of(truth[at], lane);
-      if (!(absolute(lane_sum(sums_[at]) - value.middle()) + value.radius < allowed)) return false;
+      double own = absolute(lane_sum(sums_[at]) - value.middle()) + value.radius;
+      if (!(own < kInfinity)) return kInfinity;
+      worst = std::max(worst, own);
     }
-    return true;
+    return worst;
   }
 
  private:
@@ -85,7 +91,7 @@ class FluxCheck {
     if (!(chords < length * (1 + kFluxTolerance))) return false;
     for (int axis = 0; axis < 2; ++axis) {
       sums_.measure(nodes, 0, axis ? &Point<double>::y : &Point<double>::x);
-      if (!sums_.match(flux(axis), lane, kFluxTolerance * length)) return false;
+      if (!(sums_.miss(flux(axis), lane) < kFluxTolerance * length)) return false;
     }
     return true;
   }

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <array>
+#include <vector>
 
 #include "geometry/polar.hpp"
 
@@ -13,7 +14,8 @@ struct Node {
 
   std::array<double, 3> at;  // barycentric
   double weight;
-  Point<double> normal;  // only on an interface
+  Point<double> normal;  // only on an interface, as is the next
+  std::int64_t curve;
 };
 
 // Gauss–Legendre rules on [0, 1], of 1 to `most` points, one after the other.
@@ -25,10 +27,13 @@ class GaussTable {
 
   GaussTable(const Row* rows, int count) : rows_(rows), most_(int(root(2.0 * count))) {}
 
-  // Visits (t, 1 − t, weight) of the shortest rule with at least `wanted` points.
+  // The points of the shortest rule that has at least so many.
+  int size(double wanted) const { return wanted < most_ ? std::max(int(std::ceil(wanted)), 1) : most_; }
+
+  // Visits (t, 1 − t, weight) of that rule.
   template <class Function>
   RC_INLINE void for_each(double wanted, Function visit) const {
-    int n = wanted < most_ ? std::max(int(std::ceil(wanted)), 1) : most_;
+    int n = size(wanted);
     const Row* rule = rows_ + n * (n - 1) / 2;
     for (int i = 0; i < n; ++i) visit(rule[i].at, rule[n - 1 - i].at, rule[i].weight);
   }
@@ -45,7 +50,10 @@ RC_INLINE double lane_sum(Lanes values) {
   return sum;
 }
 
-// −log of the relative error wanted of a part that is at most `share` of the whole.
-inline double wanted_accuracy(double share) { return 36 + std::clamp(std::log(share), -36.0, 0.0); }
+// −log of the relative error wanted of a whole rule, and of a part that is at most `share` of it.
+constexpr double kWantedAccuracy = 36;
+inline double wanted_accuracy(double share) {
+  return std::clamp(kWantedAccuracy + std::log(share), 0.0, kWantedAccuracy);
+}
 
 }  // namespace rc

@@ -12,27 +12,31 @@ class Slicer {
  public:
   Slicer(const GaussTable& gauss, int degree) : gauss_(gauss), degree_(degree) {}
 
-  // Nodes for a region of about this area, with weights as on the reference triangle. Vertex i should be the nearest
+  // Nodes for a band of about this area, with weights as on the reference triangle. Vertex i should be the nearest
   // one: about it small coordinates keep their digits. With `words` above 2, no short cut is taken.
   template <class Num>
   void fill(const Levels<Num>& levels, int i, double area, int words, std::vector<Node>& nodes) {
-    i_ = i;
-    area_ = area;
     sum_ = levels.sum;
-    nodes_ = &nodes;
-    crossing_ = words > 2 ? 0 : 0x1p-44;
-    nodes.clear();
     StripFinder<Num>(levels, i, words).find(strips_);
-    for (const Strip& strip : strips_) {
-      find_intervals(strip);
-      if (interval_count_) add_strip(strip);
-    }
+    add_strips(i, area, words, nodes);
+  }
+
+  // The same for a function of the levels' signs. `corners` has the t of each point at which two bound the region.
+  void fill(const Levels<ScalarBall>& levels, TruthTable table, const std::vector<ScalarBall>& corners, double area,
+            std::vector<Node>& nodes) {
+    StripFinder<ScalarBall> finder(levels, 0, 2);
+    for (const ScalarBall& corner : corners) finder.add_end(corner);
+    finder.find(strips_);
+    finder_ = &finder;
+    table_ = table;
+    add_strips(0, area, 2, nodes);
+    finder_ = nullptr;
   }
 
  private:
   using Complex = std::complex<double>;
   static constexpr int kSide = -1;
-  static constexpr double kLeastRate = 3;
+  static constexpr double kLeastRate = 3, kLeastShare = 0x1p-60;
 
   struct End {
     int level = kSide;
@@ -60,27 +64,91 @@ class Slicer {
     return {l.a, l.p(t, rest), l.q(t, rest), l.beta(t, rest), l.gamma(t, rest), gap};
   }
 
-  // Where F₀ falls, a slice can enter the region through F₁ and leave it through F₀; where F₀ rises, the reverse.
-  void find_intervals(const Strip& strip) {
-    bool crosses[2][2] = {}, inside = true;
-    interval_count_ = 0;
-    for (int l = 0; l < strip.count; ++l) {
-      Section s = section(strip.level[l], 0.5, 0.5);
-      bool starts = s.p >= 0, ends = s.q >= 0;
+  // How one level meets the slice at t.
+  struct Meeting {
+    bool starts, crosses[2];  // whether it is true at P, and whether it falls and rises
+
+    Meeting() = default;
+    Meeting(const Strip::Level& level, double t) {
+      Section s = section(level, t, 1 - t);
+      starts = s.p >= 0;
+      bool ends = s.q >= 0;
       bool twice = starts == ends && s.root > 0 && (starts ? s.beta < 0 && s.gamma < 0 : s.beta > 0 && s.gamma > 0);
-      crosses[l][true] = twice || ends > starts;
-      crosses[l][false] = twice || starts > ends;
-      if (!starts && !crosses[l][true]) return;
-      inside &= starts;
+      crosses[true] = twice || ends > starts;
+      crosses[false] = twice || starts > ends;
+    }
+  };
+
+  void add_strips(int i, double area, int words, std::vector<Node>& nodes) {
+    i_ = i;
+    area_ = area;
+    nodes_ = &nodes;
+    crossing_ = words > 2 ? 0 : 0x1p-44;
+    nodes.clear();
+    for (const Strip& strip : strips_) {
+      interval_count_ = 0;
+      if (!(share_of(strip) > kLeastShare)) continue;
+      if (finder_) {
+        sort_intervals(strip);
+      } else {
+        find_intervals(strip);
+      }
+      if (interval_count_) add_strip(strip);
+    }
+  }
+
+  double share_of(const Strip& strip) const { return strip.width * strip.length(0.5, 0.5) / area_; }
+
+  // The crossings are sorted off the strip's middle, where curves that are drawn symmetrically touch.
+  void sort_intervals(const Strip& strip) {
+    constexpr double kProbe = 0.4609;
+    ScalarBall x = strip.place(kProbe, 1 - kProbe), y[2 * kMostLevels];
+    End ends[2 * kMostLevels];
+    int count = 0;
+    unsigned signs = 0;
+    for (int l = 0; l < strip.count; ++l) {
+      Meeting meeting(strip.level[l], kProbe);
+      signs |= unsigned(meeting.starts) << l;
+      for (bool rises : {false, true}) {
+        if (!meeting.crosses[rises]) continue;
+        ScalarBall own = finder_->crossing(l, rises, x);
+        int at = count++;
+        for (; at > 0 && (y[at - 1] - own).middle() > 0; --at) {
+          y[at] = y[at - 1];
+          ends[at] = ends[at - 1];
+        }
+        y[at] = own;
+        ends[at] = {l, rises};
+      }
+    }
+    End start;
+    std::for_each_n(ends, count, [&](End end) {
+      bool was_inside = table_(signs);
+      signs ^= 1u << end.level;
+      if (!was_inside) start = end;
+      if (was_inside && !table_(signs)) intervals_[interval_count_++] = {start, end};
+    });
+    if (table_(signs)) intervals_[interval_count_++] = {start, {}};
+  }
+
+  // A band's crossings need no sorting, however thin it is. Where F₀ falls, a slice can enter it through F₁ and leave
+  // it through F₀; where F₀ rises, the reverse.
+  void find_intervals(const Strip& strip) {
+    Meeting meeting[2] = {};
+    bool inside = true;
+    for (int l = 0; l < strip.count; ++l) {
+      meeting[l] = Meeting(strip.level[l], 0.5);
+      if (!meeting[l].starts && !meeting[l].crosses[true]) return;
+      inside &= meeting[l].starts;
     }
     End start;
     bool falls_first = strip.count && strip.level[0].a > 0;
     for (int entry : {int(falls_first), int(!falls_first)}) {
-      if (crosses[entry][true]) {
+      if (meeting[entry].crosses[true]) {
         start = {entry, true};
         inside = true;
       }
-      if (crosses[1 - entry][false] && std::exchange(inside, false)) {
+      if (meeting[1 - entry].crosses[false] && std::exchange(inside, false)) {
         intervals_[interval_count_++] = {start, {1 - entry, false}};
       }
     }
@@ -91,9 +159,9 @@ class Slicer {
   // order ρ^−2n, for the largest Bernstein ellipse ρ without them. A real zero near the strip is removed by taking the
   // root of the distance from it as the variable; any other is kept away by halving the strip.
   void add_strip(const Strip& strip) {
-    double share = strip.width * strip.length(0.5, 0.5) / area_;
-    if (!(share > 0x1p-60)) return;
-    Complex zeros[4];
+    double share = share_of(strip);
+    if (!(share > kLeastShare)) return;
+    Complex zeros[2 * kMostLevels];
     int count = 0;
     bool curved = false;
     for (int l = 0; l < strip.count; ++l) {
@@ -129,6 +197,7 @@ class Slicer {
 
   // A conic has no inflection, so a branch that is within b of its chord at the middle is within about bρ² of it on the
   // ellipse ρ. Up to ρ = 1/b it therefore grows like a line, a polynomial like (4ρ)^degree, and a length like ρ².
+  // Between two curves that osculate, a length grows like ρ⁴.
   double points_if_flat(const Strip& strip, double rate, double accuracy) const {
     for (int l = 0; l < strip.count; ++l) {
       if (!is_used(l)) continue;
@@ -143,13 +212,14 @@ class Slicer {
     }
     if (rate < 16) return kInfinity;
     double log_rate = std::log(rate);
-    return ((degree_ + 2) * (log_rate + std::log(4.0)) + accuracy) / (2 * log_rate);
+    return ((degree_ + 2) * (log_rate + std::log(4.0)) + accuracy) / (2 * log_rate) + (finder_ ? 1 : 0);
   }
 
-  // An interval starts where a level rises, and ends where one falls.
   bool is_used(int level, bool rises) const {
     for (int i = 0; i < interval_count_; ++i) {
-      if ((rises ? intervals_[i].start : intervals_[i].end).level == level) return true;
+      for (End end : {intervals_[i].start, intervals_[i].end}) {
+        if (end.level == level && end.rises == rises) return true;
+      }
     }
     return false;
   }
@@ -184,20 +254,25 @@ class Slicer {
     return least;
   }
 
-  // No length is the difference of two positions.
+  // No length is the difference of two positions in plain floats.
   void add_slice(const Strip& strip, double t, double rest, double weight) {
     double x = strip.x(t, rest), whole = strip.length(t, rest);
     auto within = [&](double length) { return length > 0 ? std::min(length, whole) : 0; };
-    Section s[2] = {};
+    Section s[kMostLevels];
     for (int l = 0; l < strip.count; ++l) s[l] = section(strip.level[l], t, rest);
     std::for_each_n(intervals_, interval_count_, [&](const Interval& interval) {
-      int first = interval.start.level, last = interval.end.level;
-      double y = first == kSide ? 0 : within(s[first].from_start(true));
-      double z = last == kSide ? 0 : within(s[last].from_end(false));
-      double length = within(first == kSide  ? last == kSide ? whole : s[last].from_start(false)
-                             : last == kSide ? s[first].from_end(true)
-                             : first == last ? -2 * s[first].root / s[first].a
-                                             : sum_ / (s[0].root + s[1].root));
+      End first = interval.start, last = interval.end;
+      double y = first.level == kSide ? 0 : within(s[first.level].from_start(first.rises));
+      double z = last.level == kSide ? 0 : within(s[last.level].from_end(last.rises));
+      double length = within([&] {
+        if (first.level == kSide) return last.level == kSide ? whole : s[last.level].from_start(last.rises);
+        if (last.level == kSide) return s[first.level].from_end(first.rises);
+        if (first.level == last.level) return 2 * s[first.level].root / absolute(s[first.level].a);
+        if (!finder_) return sum_ / (s[0].root + s[1].root);
+        ScalarBall at = strip.place(t, rest);
+        return (finder_->crossing(last.level, last.rises, at) - finder_->crossing(first.level, first.rises, at))
+            .middle();
+      }());
       double mass = weight * strip.width * length;
       if (!(mass > 0)) return;
       int i = i_, j = next(i), k = next(j);
@@ -218,7 +293,9 @@ class Slicer {
   int degree_, i_ = 0;
   double area_ = 0, sum_ = 0, crossing_ = 0;
   std::vector<Strip> strips_;
-  Interval intervals_[3];
+  const StripFinder<ScalarBall>* finder_ = nullptr;  // or for a band none
+  TruthTable table_;
+  Interval intervals_[kMostLevels + 1];
   int interval_count_ = 0;
   std::vector<Node>* nodes_ = nullptr;
 };

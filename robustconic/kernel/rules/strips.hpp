@@ -2,22 +2,25 @@
 //
 // With that side from vertex i to j, and k opposite, let x = λₖ. A slice leads from P on the side ki to Q on the side
 // jk, with y = λⱼ and z = λᵢ, and along it a level is F = ay² + 2βy + p = az² + 2γz + q. Its discriminant D = β² − ap
-// is, like p and q, quadratic in x. Strips end at the real parts of the roots of those three. Only this step needs
-// long numbers: on its own strip each has Bernstein coefficients of one sign, so floats evaluate it without
-// cancellation.
+// is, like p and q, quadratic in x. Strips end at the real parts of the roots of those three, and at the region's
+// corners. Only this step needs long numbers: on its own strip each has Bernstein coefficients of one sign, so floats
+// evaluate it without cancellation.
 #pragma once
 
 #include <vector>
 
+#include "geometry/formula.hpp"
 #include "geometry/polar.hpp"
 
 namespace rc {
 
-// The region where F₀ ≥ 0 and F₁ ≥ 0, for up to two levels with a constant sum.
+constexpr int kMostLevels = TruthTable::kCurves;
+
+// A band is the region where F₀ ≥ 0 and F₁ ≥ 0, for up to two levels with a constant sum.
 template <class Num>
 struct Levels {
   int count = 0;
-  Polar<Num> polar[2];
+  Polar<Num> polar[kMostLevels];
   double sum = 0;
 };
 
@@ -37,16 +40,21 @@ struct Strip {
     Bernstein p, q, discriminant, beta, gamma;
   };
 
+  Strip() {}  // whoever adds a strip fills it in
+
   double width;
+  ScalarBall from, to;
   Bernstein x, length;  // of a slice, which is 1 − x
   int count;
-  Level level[2];
+  Level level[kMostLevels];
 
   // The half at the start or at the end, which then becomes its start.
   Strip half(bool at_end) const {
     Strip part = *this;
     auto halve = [&](Bernstein& b) { b = (at_end ? b.reversed() : b).first_half(); };
     part.width /= 2;
+    part.from = at_end ? to : from;
+    part.to = rc::half(from + to);
     halve(part.x);
     halve(part.length);
     std::for_each_n(part.level, count, [&](Level& l) {
@@ -54,11 +62,19 @@ struct Strip {
     });
     return part;
   }
+
+  // x in two words.
+  ScalarBall place(double t, double rest) const {
+    return t < rest ? mul_add(to - from, t, from) : mul_add(from - to, rest, to);
+  }
 };
 
 // Quotients and roots to about `words` floats, with no bound on their error.
 inline ScalarBall rough_quotient(const ScalarBall& a, const ScalarBall& b, int) { return a / b; }
 inline ScalarBall rough_root(const ScalarBall& a, int) { return root(a); }
+
+inline ScalarBall as_ball(const ScalarBall& a) { return a; }
+inline ScalarBall as_ball(const Wide& a) { return a.ball(); }
 
 inline Wide rough_quotient(Wide rest, const Wide& divisor, int words) {
   Wide result;
@@ -91,7 +107,7 @@ class StripFinder {
       const Num *value = &b[kValue], *middle = &b[kMiddle];
       Level& level = level_[l];
       Num a = quantity(b, kCurvature + i);
-      level.a = a.middle();
+      level.a = a;
       level.p = {value[i], middle[k] - value[i], quantity(b, kCurvature + k)};
       level.q = {value[j], middle[j] - value[j], quantity(b, kCurvature + j)};
       level.beta = {middle[i] - value[i], (middle[j] - middle[k]) - (middle[i] - value[i])};
@@ -104,24 +120,38 @@ class StripFinder {
     }
   }
 
+  void add_end(const Num& x) {
+    if (!(x.middle() > 0 && (Num::constant(1) - x).middle() > 0)) return;
+    auto at = ends_.end();
+    while (at != ends_.begin() && (at[-1] - x).middle() > 0) --at;
+    ends_.insert(at, x);
+  }
+
+  // The y at which a level rises or falls through zero, in long numbers.
+  Num crossing(int level, bool rises, const Num& x) const {
+    const Level& f = level_[level];
+    Num square = f.discriminant.value(x), slope = f.beta.value(x);
+    Num gap = square.middle() > 0 ? rough_root(square, words_) : Num{}, signed_root = rises ? gap : -gap;
+    if ((slope.middle() > 0) == rises) return rough_quotient(-f.p.value(x), slope + signed_root, words_);
+    return rough_quotient(signed_root - slope, f.a, words_);
+  }
+
   void find(std::vector<Strip>& strips) const {
     strips.clear();
     Num one = Num::constant(1), from{};
-    for (int e = 0; e <= end_count_; ++e) {
-      const Num& to = e < end_count_ ? ends_[e] : one;
+    for (std::size_t e = 0; e <= ends_.size(); ++e) {
+      const Num& to = e < ends_.size() ? ends_[e] : one;
       Strip& strip = strips.emplace_back();
       strip.width = (to - from).middle();
+      strip.from = as_ball(from);
+      strip.to = as_ball(to);
       strip.count = count_;
       strip.x = Bernstein::line(from.middle(), to.middle());
       strip.length = Bernstein::line((one - from).middle(), (one - to).middle());
       for (int l = 0; l < count_; ++l) {
         const Level& f = level_[l];
-        strip.level[l] = {f.a,
-                          f.p.on(from, to),
-                          f.q.on(from, to),
-                          f.discriminant.on(from, to),
-                          f.beta.on(from, to),
-                          f.gamma.on(from, to)};
+        strip.level[l] = {f.a.middle(),        f.p.on(from, to),    f.q.on(from, to), f.discriminant.on(from, to),
+                          f.beta.on(from, to), f.gamma.on(from, to)};
       }
       from = to;
     }
@@ -131,7 +161,8 @@ class StripFinder {
   struct Linear {
     Num constant, slope;
 
-    RC_INLINE double operator()(const Num& x) const { return mul_add(slope, x, constant).middle(); }
+    RC_INLINE Num value(const Num& x) const { return mul_add(slope, x, constant); }
+    RC_INLINE double operator()(const Num& x) const { return value(x).middle(); }
     RC_INLINE Bernstein on(const Num& from, const Num& to) const { return Bernstein::line((*this)(from), (*this)(to)); }
   };
 
@@ -139,6 +170,7 @@ class StripFinder {
     Num c, b, a;
 
     RC_INLINE Linear polar(const Num& x) const { return {mul_add(b, x, c), mul_add(a, x, b)}; }
+    Num value(const Num& x) const { return polar(x).value(x); }
     RC_INLINE Bernstein on(const Num& from, const Num& to) const {
       Linear first = polar(from);
       return {first(from), first(to), polar(to)(to)};
@@ -146,7 +178,7 @@ class StripFinder {
   };
 
   struct Level {
-    double a;
+    Num a;
     Quadratic p, q, discriminant;
     Linear beta, gamma;
   };
@@ -162,17 +194,12 @@ class StripFinder {
 
   void add_end(const Num& top, const Num& bottom) {
     if (double guess = top.middle() / bottom.middle(); !(guess > 0 && guess < 2)) return;
-    Num x = rough_quotient(top, bottom, words_);
-    if (!((Num::constant(1) - x).middle() > 0)) return;
-    int at = end_count_++;
-    for (; at > 0 && (ends_[at - 1] - x).middle() > 0; --at) ends_[at] = ends_[at - 1];
-    ends_[at] = x;
+    add_end(rough_quotient(top, bottom, words_));
   }
 
   int count_, words_;
-  Level level_[2];
-  Num ends_[12];
-  int end_count_ = 0;
+  Level level_[kMostLevels];
+  std::vector<Num> ends_;
 };
 
 }  // namespace rc
