@@ -73,8 +73,12 @@ class Campaign:
 
     def _behind(self, cases, compared):
         """Return the properties that would most quickly bring the cases that are still wanted."""
-        # After a failure, the properties that compare may all be resting.
-        to_compare = 0 if self.problems else max(compared - self.compared, 0)
+        failed = {
+            name: bool(tally.failures) for name, tally in self.tallies.items() if PROPERTIES[name].kind == ENGINES
+        }
+        # A property rests after a failure, and without the cheapest one the count is out of reach.
+        is_hopeless = failed.get("areas", all(failed.values()))
+        to_compare = 0 if is_hopeless else max(compared - self.compared, 0)
         wanted = {"areas": to_compare, "swarms": cases - self.cases - to_compare}
         return {name for name, count in wanted.items() if count > 0}
 
