@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 
 from fuzz import (
     balls,
+    cells,
     containment,
     crossings,
     elements,
@@ -76,6 +77,7 @@ PROPERTIES = {
     "sweeps": Property(grids.draw, grids.sweep_agrees, 16, 6, ENGINES),
     "batches": Property(regions.draw_shapes, regions.batch_has_bits_of_members, 10, 3, IDENTITY),
     "overlaps": Property(regions.draw_shapes, regions.overlaps_have_bits_of_all_pairs, 10, 4, IDENTITY),
+    "cells": Property(cells.draw, cells.engines_agree, 10, 8, ENGINES),
     "matrices": Property(elements.draw, elements.entries_within_bound, 30, 4),
     "rules": Property(rules.draw, rules.area_rule_holds, 40, 5),
     "interfaces": Property(rules.draw, rules.interface_rule_holds, 15, 8),

@@ -42,11 +42,11 @@ def _parts(problem: Problem, index: int) -> Iterator[tuple[_Part, tuple[mpq, ...
         for part in problem.parts(index):
             yield exact.Overlay(part.curves, problem.formula, part.triangle), part.g
         return
-    for (_, domain, x, y), curves, in_plane, weight, g in problem.mapped_parts(index):
+    for (_, x, y), curves, in_plane, weight, g in problem.mapped_parts(index):
         if isinstance(problem.cells, Segments):
             yield exact.Intervals(curves, problem.formula, x, y, weight), g
             continue
-        figure = exact.on_image(curves, in_plane, problem.formula, exact.QuadraticMap(domain, x, y), weight)
+        figure = exact.on_image(curves, in_plane, problem.formula, exact.QuadraticMap(x, y), weight)
         if figure is None:
             raise problem.not_polynomial(index, "a curve in x and y cuts it while Nodal values have a part there")
         yield figure, g

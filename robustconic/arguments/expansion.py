@@ -58,7 +58,7 @@ def _own_terms(factor: Factor, shape: tuple[int, ...], index: int, tile: int) ->
         numbers = Numbers(factor.numbers.array[tile], 1).exact((), 0)
     else:
         numbers = factor.exact(shape, index)
-    return terms.from_coefficients(interpolate(numbers) if factor.nodal else numbers)
+    return terms.from_coefficients(interpolate(numbers, tile) if factor.nodal else numbers)
 
 
 def _from_reference(polynomial: Terms, triangle: Triangle) -> Terms:

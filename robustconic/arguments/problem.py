@@ -13,7 +13,6 @@ from robustconic.arguments.expansion import expand, expand_apart
 from robustconic.arguments.fitting import check_integrand, fitted
 from robustconic.cells import (
     Chart,
-    CurvedTriangles,
     Grid,
     Mapped,
     Polygons,
@@ -131,7 +130,7 @@ class Problem:
         self.given_g = check_integrand(polynomial, g, found, batches | levels)
         self.shape = arrays.broadcast(**batches, g=common_batch(self.given_g), **levels)
         forms = {factor.form for factor in self._factors()}
-        if Form.BILINEAR in forms and not isinstance(found, Quadrilaterals):
+        if Form.BILINEAR in forms and not isinstance(found, (Grid, Quadrilaterals)):
             self.cells = Quadrilaterals(found)
         if not isinstance(found, Triangles) or Form.POINTS in forms:
             self._change_factors(functools.partial(fitted, cells=self.cells))
@@ -302,16 +301,28 @@ class Problem:
 
         That is the unit square as a `Grid`, or the reference triangle. No factor of a curve may vary with x and y.
         """
-        assert isinstance(self.cells, (Quadrilaterals, CurvedTriangles))
+        assert not any(factor.degree and not factor.nodal for curve in self.curves for factor in curve.f)
+        if isinstance(self.cells, (Grid, Quadrilaterals)):
+            return self.of().onto(_UNIT_SQUARE, np.zeros((), np.int64))
+        return self.of().onto(_UNIT_TRIANGLE)
 
-        def moved(factor: Factor) -> Factor:
-            assert factor.nodal or not factor.degree
-            return factor._replace(form=Form.SQUARE) if factor.form == Form.BILINEAR else factor
+    def onto(self, cells: Tiles, numbers: Indices | None = None) -> Self:
+        """The same cases on other cells: those with these numbers, or else as they broadcast."""
+        moved = self.on(cells, self.shape)
+        moved.cell_numbers = None if numbers is None else Numbers(numbers, 0)
+        return moved
 
-        pulled = self.of().on(_UNIT_SQUARE if isinstance(self.cells, Quadrilaterals) else _UNIT_TRIANGLE, self.shape)
-        pulled.cell_numbers = Numbers(np.zeros((), np.int64), 0) if pulled.cells is _UNIT_SQUARE else None
-        pulled._change_factors(moved)
-        return pulled
+    def within(self, curves: tuple[Curve, ...], formula: Formula) -> Self:
+        """The same with another region."""
+        other = copy.copy(self)
+        other.band, other._region = _band_of(curves, formula), (curves, formula)
+        return other
+
+    def changed(self, change: Callable[[Factor], Factor]) -> Self:
+        """The same with a change made to each factor of the region and the integrand."""
+        other = copy.copy(self)
+        other._change_factors(change)
+        return other
 
     def within(self, curves: tuple[Curve, ...], formula: Formula) -> Self:
         """The same with another region."""

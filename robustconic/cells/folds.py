@@ -4,15 +4,17 @@ For a quadratic map, F(p) − F(q) = DF((p + q)/2)·(p − q). So on a convex ce
 Jacobian has no zero inside. A Jacobian that is zero throughout is let pass: that cell has no area.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from gmpy2 import mpq
+from numpy.typing import NDArray
 
 from robustconic.parsing import rows
 from robustconic.parsing.scanning import Array, as_floats
 
+FOLDED = 2
 _SLAB = 1 << 14
 # With every node within r of the first in each coordinate, a coefficient is a sum of products whose sizes add up to
 # less than 2⁹r², and each has been through under 2⁴ roundings of at most 2⁻⁵², whatever their direction.
@@ -20,30 +22,37 @@ _ERROR = 2.0**-39
 _RANGE = 2.0**400  # for r within this factor of 1, nothing overflows and what underflows is far below that bound
 
 
-def first_folded(nodes: Array) -> int | None:
-    """The first of some six-node triangles, of shape (n, 6, 2), that folds over."""
-    for cell, b in _in_doubt(nodes, _triangle_jacobian):
-        if any(b) and not _is_positive_inside(b) and not _is_positive_inside([-term for term in b]):
-            return cell
-    return None
+def triangle_turns(nodes: Array) -> NDArray[np.int8]:
+    """For six-node triangles of shape (n, 6, 2), the sign of the Jacobian, or FOLDED."""
+
+    def turn(b: list[mpq]) -> int:
+        if not any(b):
+            return 0
+        return 1 if _is_positive_inside(b) else -1 if _is_positive_inside([-term for term in b]) else FOLDED
+
+    return _turns(nodes, _triangle_jacobian, turn)
 
 
-def first_not_convex(corners: Array) -> int | None:
-    """The first of some quadrilaterals, of shape (n, 4, 2), that turns both ways."""
-    return next((cell for cell, turns in _in_doubt(corners, _corner_jacobian) if min(turns) < 0 < max(turns)), None)
+def quadrilateral_turns(corners: Array) -> NDArray[np.int8]:
+    """The same for quadrilaterals of shape (n, 4, 2), whose Jacobian is linear."""
+    return _turns(corners, _corner_jacobian, lambda b: FOLDED if min(b) < 0 < max(b) else (max(b) > 0) - (min(b) < 0))
 
 
-def _in_doubt(nodes: Array, jacobian: Callable[[Array], list[Any]]) -> Iterator[tuple[int, list[mpq]]]:
-    """The cells whose coefficients may not all have one sign, with those coefficients."""
+def _turns(nodes: Array, jacobian: Callable[[Array], list[Any]], turn: Callable[[list[mpq]], int]) -> NDArray[np.int8]:
+    """`turn` is for the cells whose coefficients may not all have one sign."""
+    turns = np.zeros(len(nodes), np.int8)
     for start in range(0, len(nodes), _SLAB):
         with np.errstate(all="ignore"):
             floats = as_floats(nodes[start : start + _SLAB]).transpose(1, 2, 0)
             offsets = np.subtract(floats, floats[0], order="C")
             reach, b = np.abs(offsets).max(axis=(0, 1)), np.array(jacobian(offsets))
             error = np.where((reach > 1 / _RANGE) & (reach < _RANGE), _ERROR * reach * reach, np.inf)
-            is_clear = (b.min(axis=0) > error) | (b.max(axis=0) < -error)
-        for cell in (start + np.flatnonzero(~is_clear)).tolist():
-            yield cell, jacobian(rows.as_rationals(nodes[cell]))
+            own = turns[start : start + _SLAB]
+            own[b.min(axis=0) > error] = 1
+            own[b.max(axis=0) < -error] = -1
+        for cell in np.flatnonzero(own == 0).tolist():
+            own[cell] = turn(jacobian(rows.as_rationals(nodes[start + cell])))
+    return turns
 
 
 def _cross(u: Array, v: Array) -> Any:

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from gmpy2 import mpq
+from numpy.typing import NDArray
 
 from robustconic.cells import folds
-from robustconic.cells.grid import Grid
 from robustconic.cells.polygons import Polygons
 from robustconic.cells.tiles import Indices, Tiles, Tiling, Triangle
 from robustconic.parsing import arrays, rows
@@ -20,16 +20,13 @@ from robustconic.parsing.scanning import Array, entry_name, unravel
 from robustconic.typing import ArrayLike
 
 _0, _1 = mpq(0), mpq(1)
-INTERVAL = (_0, _0), (_1, _0)
 REFERENCE = (_0, _0), (_1, _0), (_0, _1)
-SQUARE_HALVES = ((_0, _0), (_1, _0), (_1, _1)), ((_0, _0), (_1, _1), (_0, _1))
 
 
 class Chart(NamedTuple):
-    """A tile as the image of `domain`, a triangle or the unit interval. x and y have six coefficients in s and t."""
+    """A tile as the image of the reference triangle, or a segment as that of its side t = 0. x and y are quadratics."""
 
     tile: int
-    domain: Triangle
     x: tuple[mpq, ...]
     y: tuple[mpq, ...]
 
@@ -43,13 +40,14 @@ class Mapped(Tiles):
 
     __slots__ = ()
     _noun: str
+    _turns: NDArray[np.int8]  # the sign of each cell's Jacobian, in a flat array, but not for segments
 
     @abstractmethod
     def _nodes(self, cells: Indices) -> Array:
         """The nodes of the cells at some flat positions, in the shape (n, k, 2)."""
 
     def _charts(self, cell: int) -> Iterator[Chart]:
-        yield Chart(cell, REFERENCE, *_maps(self._points(cell)))
+        yield Chart(cell, *_maps(self._points(cell)))
 
     def _points(self, cell: int) -> Triangle:
         return _pairs(self._nodes(np.array([cell]))[0])
@@ -59,7 +57,7 @@ class Mapped(Tiles):
 
     def _near(self, x0: mpq, y0: mpq, x1: mpq, y1: mpq) -> Indices:
         def meets(chart: Chart) -> bool:
-            xs, ys = ([_polar(c, p, q) for p in chart.domain for q in chart.domain] for c in (chart.x, chart.y))
+            xs, ys = ([_polar(c, p, q) for p in REFERENCE for q in REFERENCE] for c in (chart.x, chart.y))
             return bool(min(xs) <= x1 and x0 <= max(xs) and min(ys) <= y1 and y0 <= max(ys))
 
         return np.flatnonzero([any(map(meets, self._charts(cell))) for cell in range(math.prod(self.shape))])
@@ -124,7 +122,7 @@ class Segments(_Listed):
 
     def _charts(self, cell: int) -> Iterator[Chart]:
         a, b = self._points(cell)
-        yield Chart(cell, INTERVAL, *_maps((a, b, a)))
+        yield Chart(cell, *_maps((a, b, a)))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Segments, (self.a, self.b)
@@ -148,7 +146,7 @@ class CurvedTriangles(_Listed):
     (12.0, 6.0)
     """
 
-    __slots__ = ()
+    __slots__ = ("_turns",)
     _noun = "a curved triangle"
 
     def __init__(self, nodes: ArrayLike) -> None:
@@ -156,8 +154,8 @@ class CurvedTriangles(_Listed):
         if array.shape[-2:] != (6, 2):
             raise ValueError(f"nodes must have shape (..., 6, 2), not {array.shape}")
         self._numbers = rows.frozen(Numbers(array, 2))
-        if (cell := folds.first_folded(self.nodes.reshape(-1, 6, 2))) is not None:
-            raise _folded(entry_name("the curved triangle", unravel(cell, self.shape)))
+        self._turns = folds.triangle_turns(self.nodes.reshape(-1, 6, 2))
+        _refuse_folded(self._turns, self.shape)
 
     @property
     def nodes(self) -> Array:
@@ -169,36 +167,29 @@ class CurvedTriangles(_Listed):
 
 
 class Quadrilaterals(Mapped):
-    """A grid's rectangles or convex quadrilaterals, as bilinear images of the unit square. A `Problem` makes them."""
+    """Convex quadrilaterals as bilinear images of the unit square. A `Problem` makes them for bilinear values."""
 
-    __slots__ = ("source",)
+    __slots__ = ("_corners", "_turns", "source")
     _noun = "a quadrilateral"
 
     def __init__(self, source: Tiles) -> None:
-        if not (isinstance(source, Grid) or (isinstance(source, Tiling) and source.quadrilaterals is not None)):
+        if not isinstance(source, Tiling) or source.quadrilaterals is None:
             raise ValueError("Nodal values of shape (..., 4) need cells that are quadrilaterals, or a Grid")
-        self.source: Grid | Tiling = source
-        if isinstance(source, Tiling):
-            cell = folds.first_not_convex(self._nodes(np.arange(math.prod(self.shape))))
-            if cell is not None:
-                name = entry_name("the quadrilateral in cells", unravel(cell, self.shape))
-                raise ValueError(f"{name} is not convex, so four Nodal values define no function on it")
+        self.source, self._corners = source, source.quadrilaterals
+        self._turns = folds.quadrilateral_turns(source.points.array[self._corners])
+        if (is_bad := self._turns == folds.FOLDED).any():
+            name = entry_name("the quadrilateral in cells", unravel(int(is_bad.argmax()), self.shape))
+            raise ValueError(f"{name} is not convex, so four Nodal values define no function on it")
 
     @property
     def shape(self) -> tuple[int, ...]:
         return self.source.shape
 
     def _nodes(self, cells: Indices) -> Array:
-        if isinstance(self.source, Tiling):
-            assert self.source.quadrilaterals is not None
-            return np.asarray(self.source.points.array[self.source.quadrilaterals[cells]])
-        j, i = np.divmod(cells[:, None], self.shape[1])
-        x, y = self.source.x_edges, self.source.y_edges
-        return rows.stacked([x[i + np.array([0, 1, 1, 0])], y[j + np.array([0, 0, 1, 1])]])
+        return self.source.points.array.take(self._corners[cells], axis=0)
 
     def _charts(self, cell: int) -> Iterator[Chart]:
-        x, y = _maps(self._points(cell))
-        return (Chart(2 * cell + k, half, x, y) for k, half in enumerate(SQUARE_HALVES))
+        return (Chart(tile, *_maps(self._points(cell), tile)) for tile in (2 * cell, 2 * cell + 1))
 
     def _near(self, x0: mpq, y0: mpq, x1: mpq, y1: mpq) -> Indices:
         return self.source._near(x0, y0, x1, y1)
@@ -213,9 +204,9 @@ class CurvedTiling(Mapped):
         assert polygons.midpoints is not None
         self.polygons, self.midpoints = polygons, polygons.midpoints
         self.is_curved = self.midpoints[:, 0] >= 0
-        curved = np.flatnonzero(self.is_curved)
-        if (at := folds.first_folded(self._nodes(curved))) is not None:
-            raise _folded(entry_name("the curved triangle", (int(curved[at]),)))
+        self._turns = np.ones(self.shape, np.int8)
+        self._turns[self.is_curved] = folds.triangle_turns(self._nodes(np.flatnonzero(self.is_curved)))
+        _refuse_folded(self._turns, self.shape)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -245,13 +236,15 @@ class CurvedTiling(Mapped):
 
     def _charts(self, cell: int) -> Iterator[Chart]:
         for tile, triangle in self.tiling._triangles(cell):
-            yield Chart(tile, REFERENCE, *_maps(self._points(cell) if self.is_curved[cell] else triangle))
+            yield Chart(tile, *_maps(self._points(cell) if self.is_curved[cell] else triangle))
 
 
-def _folded(name: str) -> ValueError:
-    return ValueError(
-        f"{name} folds over: its Jacobian vanishes inside it. Are its nodes in the order 0, 1, 2, 01, 12, 20?"
-    )
+def _refuse_folded(turns: NDArray[np.int8], shape: tuple[int, ...]) -> None:
+    if (is_bad := turns == folds.FOLDED).any():
+        name = entry_name("the curved triangle", unravel(int(is_bad.argmax()), shape))
+        raise ValueError(
+            f"{name} folds over: its Jacobian vanishes inside it. Are its nodes in the order 0, 1, 2, 01, 12, 20?"
+        )
 
 
 def _pairs(points: Array) -> Triangle:
@@ -259,12 +252,12 @@ def _pairs(points: Array) -> Triangle:
     return tuple(zip(flat[::2], flat[1::2], strict=True))
 
 
-def _maps(nodes: Triangle) -> Iterator[tuple[mpq, ...]]:
+def _maps(nodes: Triangle, tile: int = 0) -> Iterator[tuple[mpq, ...]]:
     for values in zip(*nodes, strict=True):
-        yield (*interpolate(values), _0, _0, _0)[:6]
+        yield (*interpolate(values, tile), _0, _0, _0)[:6]
 
 
 def _polar(c: Sequence[mpq], p: Sequence[mpq], q: Sequence[mpq]) -> mpq:
-    """The polar form of a quadratic. Its values on a domain's corners have the quadratic's values in their hull."""
+    """The polar form of a quadratic. Its values on a triangle's corners have the quadratic's values in their hull."""
     halves = c[1] * (p[0] + q[0]) + c[2] * (p[1] + q[1]) + c[4] * (p[0] * q[1] + p[1] * q[0])
     return c[0] + halves / 2 + c[3] * p[0] * q[0] + c[5] * p[1] * q[1]

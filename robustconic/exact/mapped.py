@@ -1,4 +1,4 @@
-"""Regions on a tile that is a quadratic image (x(s, t), y(s, t)) of a triangle."""
+"""Regions on a tile that is a quadratic image (x(s, t), y(s, t)) of the reference triangle."""
 
 from collections.abc import Sequence
 from itertools import chain, combinations_with_replacement
@@ -16,18 +16,19 @@ from robustconic.exact.quantity import Quantity
 from robustconic.exact.surd import sign
 from robustconic.regions import FALSE, TRUE, Formula
 
-_ZERO = mpq(0)
+_ZERO, _ONE = mpq(0), mpq(1)
+_REFERENCE = (_ZERO, _ZERO), (_ONE, _ZERO), (_ZERO, _ONE)
 _INSIDE = Formula(1, (), 0)
 
 
 class QuadraticMap:
-    """A map that does not fold over on `domain`. `turn` is the sign of its Jacobian there, and 0 if it is flat."""
+    """A map that does not fold over on that triangle. `turn` is the sign of its Jacobian there, and 0 if it is flat."""
 
-    def __init__(self, domain: Triangle, x: Coefficients, y: Coefficients) -> None:
-        self.domain, self.x, self.y = domain, x, y
+    def __init__(self, x: Coefficients, y: Coefficients) -> None:
+        self.x, self.y = x, y
         (xs, xt), (ys, yt) = (((c[1], 2 * c[3], c[4]), (c[2], c[4], 2 * c[5])) for c in (x, y))
         jacobian = [one - other for one, other in zip(_times(xs, yt), _times(xt, ys), strict=True)]
-        self.turn = classify_triangle(jacobian, domain) if any(jacobian) else 0
+        self.turn = classify_triangle(jacobian, _REFERENCE) if any(jacobian) else 0
         self.density = [self.turn * term for term in jacobian]
         self._conics = Conic(x), Conic(y)
 
@@ -56,10 +57,9 @@ class CurvedOverlay(Traced):
     """
 
     def __init__(self, curves: Sequence[Coefficients], formula: Formula, image: QuadraticMap) -> None:
-        corner = image.domain[0]
-        super().__init__(Point(*image.control(corner, corner)), [*image.x, *image.y])
+        super().__init__(Point(image.x[0], image.y[0]), [*image.x, *image.y])
         if image.turn:
-            for part, cutting, rest in simple_parts(curves, formula, image.domain, image.rough_side):
+            for part, cutting, rest in simple_parts(curves, formula, _REFERENCE, image.rough_side):
                 self._add_image(image, part, cutting, rest)
 
     def _add_image(self, image: QuadraticMap, triangle: Triangle, curves: list[Coefficients], formula: Formula) -> None:
@@ -147,7 +147,7 @@ def on_image(
     """
 
     def rough(f: Coefficients, is_plane: bool) -> int:
-        return image.rough_side(f, image.domain) if is_plane else classify_triangle(f, image.domain)
+        return image.rough_side(f, _REFERENCE) if is_plane else classify_triangle(f, _REFERENCE)
 
     def side(own: list[Coefficients], formula: Formula) -> int:
         if not CurvedOverlay(own, formula, image).has_area:
@@ -167,7 +167,7 @@ def on_image(
         if not (verdict := side(left, formula)):
             return None
         left, formula = [], Formula(0, (), TRUE if verdict > 0 else FALSE)
-    return Pulled(Overlay(left, formula, image.domain), image, weight)
+    return Pulled(Overlay(left, formula, _REFERENCE), image, weight)
 
 
 def _times(p: Coefficients, q: Coefficients) -> list[mpq]:

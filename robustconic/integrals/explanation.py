@@ -25,6 +25,7 @@ class Reason(IntEnum):
     SIGN_IN_DOUBT = 2
     BALL_TOO_WIDE = 3
     NO_KERNEL = 4
+    BEYOND_REACH = 5
 
 
 _REASONS: dict[int, str] = {
@@ -33,6 +34,8 @@ _REASONS: dict[int, str] = {
     Reason.BALL_TOO_WIDE: "the kernel's error bound held more than one float "
     "(cancellation, a zero, a tie, or the ends of the range)",
     Reason.NO_KERNEL: "this install has no kernel",
+    Reason.BEYOND_REACH: "on a cell that is no affine image, g passes degree 32 once it is pulled back, "
+    "or Nodal values come with a curve in x and y",
 }
 
 

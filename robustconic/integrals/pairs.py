@@ -10,7 +10,6 @@ from robustconic import exact, kernel
 from robustconic._escalation import read_workers
 from robustconic._posing import read_tiles
 from robustconic.arguments import Problem, common_batch, polynomial
-from robustconic.cells import Mapped
 from robustconic.cells.tiles import Indices
 from robustconic.integrals import totals
 from robustconic.integrals.rounding import sharing_area
@@ -150,7 +149,7 @@ def _near_pairs(alone: Problem, all_pairs: Problem, shapes: Indices | None = Non
         for near in _near_pairs(alone.take(shapes), all_pairs):
             yield shapes[near // count] * count + near % count
         return
-    if kernel.loading.extension is not None and not isinstance(all_pairs.cells, Mapped):
+    if kernel.loading.extension is not None:
         yield from kernel.near_pairs(alone, all_pairs.cells)
         return
     for shape in range(alone.size):

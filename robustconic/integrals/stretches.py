@@ -2,10 +2,12 @@
 
 import numpy as np
 
-from robustconic import exact
+from robustconic import exact, kernel
 from robustconic.arguments import Problem
 from robustconic.cells.tiles import Indices
 from robustconic.kernel import Floats
+
+_MOST_BY_KERNEL = 4
 
 
 def stretches(problem: Problem, workers: int | None = None) -> tuple[Indices, Floats]:
@@ -13,10 +15,15 @@ def stretches(problem: Problem, workers: int | None = None) -> tuple[Indices, Fl
 
     They are in order, and measured from 0 at a to 1 at b. A segment of no length has none.
     """
+    table = np.zeros((problem.size, min(len(problem.curves) + 1, _MOST_BY_KERNEL), 3))
     cases, found = [], []
-    for case in range(problem.size):
-        (((_, _, x, y), curves, _, weight, _),) = problem.mapped_parts(case)
+    for case in kernel.stretches(problem, table, workers):
+        (((_, x, y), curves, _, weight, _),) = problem.mapped_parts(case)
         own = exact.Intervals(curves, problem.formula, x, y, weight).stretches()
+        table[case] = 0
         cases += [case] * len(own)
         found += own
-    return np.array(cases, np.int64), np.array(found, float).reshape(-1, 3)
+    is_stretch = table[..., 2] > 0
+    owners = np.concatenate([np.nonzero(is_stretch)[0], np.array(cases, np.int64)])
+    order = np.argsort(owners, kind="stable")
+    return owners[order], np.concatenate([table[is_stretch], np.array(found, float).reshape(-1, 3)])[order]

@@ -350,6 +350,8 @@ def explain(
 def _reason(problem: Problem, case: int, status: int) -> Reason:
     if loading.extension is None:
         return Reason.NO_KERNEL
+    if status == kernel.Status.BEYOND_REACH:
+        return Reason.BEYOND_REACH
     # A row that all cases share may hold any numbers, but the vertices may not.
     rows = [numbers.exact(problem.shape, case) for numbers in problem.operands() if math.prod(numbers.batch) > 1]
     rows += problem.cells._points(problem.cell_of(case))

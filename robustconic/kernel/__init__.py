@@ -8,6 +8,7 @@ from robustconic.kernel.calls import (
     group_sums,
     moments,
     sharing_area,
+    stretches,
     values,
 )
 from robustconic.kernel.loading import description, instruction_sets, standard_arithmetic, using
@@ -50,6 +51,7 @@ __all__ = [
     "slabs",
     "sort_tiles",
     "standard_arithmetic",
+    "stretches",
     "triangulate",
     "using",
     "values",

@@ -96,6 +96,20 @@ class Extension(Protocol):
         out: NDArray[Any],
         /,
     ) -> None: ...
+    def segments(
+        self,
+        shape: _Shape,
+        workers: int,
+        scene: _Scene,
+        status: _Status,
+        g: _Product,
+        room: int,
+        rtol: float,
+        atol: float,
+        what: str,
+        out: NDArray[Any],
+        /,
+    ) -> None: ...
     def round_sums(self, balls: _Floats, starts: _Table, out: _Floats, /) -> None: ...
     def sum_balls(self, balls: _Floats, out: _Floats, /) -> None: ...
     def triangulate(

@@ -1,5 +1,6 @@
 """The kernel's jobs on whole batches. Each writes what it can prove and yields the cells that it hands over."""
 
+import functools
 import math
 from collections.abc import Iterator
 from enum import IntEnum
@@ -10,12 +11,16 @@ from gmpy2 import mpq
 from numpy.typing import NDArray
 
 from robustconic.arguments import Factor, Numbers, Problem
-from robustconic.cells import Mapped
+from robustconic.cells import Mapped, Segments, Triangles
 from robustconic.kernel import loading
 from robustconic.kernel.packing import Floats, Slab, common_denominator, operands_of, slabs
+from robustconic.kernel.recasting import recast
+from robustconic.parsing import rows
 from robustconic.parsing.forms import Form
+from robustconic.parsing.terms import MONOMIALS
 
 _MOSAIC_WEIGHT = 4
+_MAPPED_AT_A_TIME = 1 << 16
 
 
 class Status(IntEnum):
@@ -26,6 +31,7 @@ class Status(IntEnum):
     BY_EXPANSIONS = 2
     SIGN_IN_DOUBT = 3
     BALL_TOO_WIDE = 4
+    BEYOND_REACH = 5  # a mapped cell that the kernel was not shown
 
 
 class ElementForm(NamedTuple):
@@ -61,8 +67,30 @@ def moments(
     problem: Problem, origin: Numbers, degree: int, out: Floats, tolerance: tuple[float, float], workers: int | None
 ) -> Iterator[int]:
     """The integrals of the monomials about `origin`, rounded."""
+    if isinstance(problem.cells, Mapped):
+        return _moments_one_by_one(problem, origin, degree, out, tolerance, workers)
     measure = _Measure((Factor(origin, Form.COEFFICIENTS, 0),), degree)
     return _measure(problem, measure, "values", out, workers, tolerance)
+
+
+def _moments_one_by_one(
+    problem: Problem, origin: Numbers, degree: int, out: Floats, tolerance: tuple[float, float], workers: int | None
+) -> Iterator[int]:
+    at = origin.array if origin.array.dtype == np.float64 else rows.as_rationals(origin.array)
+    one, zero = np.ones(()), np.zeros(())
+    lines = rows.stacked([np.asarray(-at[..., 0]), one, zero]), rows.stacked([np.asarray(-at[..., 1]), zero, one])
+    x, y = (Factor(Numbers(line, 1), Form.COEFFICIENTS, 1) for line in lines)
+    left = np.zeros(problem.size, bool)
+    for column, (i, j) in enumerate(MONOMIALS[: out.shape[1]]):
+        own, monomial = np.zeros(problem.size), problem.of((x,) * i + (y,) * j) if column else problem.of()
+        left[list(values(monomial, own, tolerance, workers))] = True
+        out[:, column] = own
+    return map(int, np.flatnonzero(left))
+
+
+def stretches(problem: Problem, out: Floats, workers: int | None) -> Iterator[int]:
+    """On segments, rows (from, to, to − from) for the stretches in the region. `out` has room for some in each case."""
+    return _measure(problem, _Measure(problem.of().g), "stretches", out, workers)
 
 
 def sharing_area(problem: Problem, out: NDArray[np.bool_], workers: int | None) -> Iterator[int]:
@@ -95,8 +123,16 @@ def _measure(
     statuses: NDArray[np.uint8] | None = None,
     balls: Floats | None = None,
 ) -> Iterator[int]:
-    if not _takes(problem):
+    if loading.extension is None:
         yield from range(problem.size)
+        return
+    if isinstance(problem.cells, Mapped):
+        statuses = np.zeros(problem.size, np.uint8) if statuses is None else statuses
+        for start in range(0, problem.size, _MAPPED_AT_A_TIME):
+            own = slice(start, min(start + _MAPPED_AT_A_TIME, problem.size))
+            part = (problem.of() if what == "shares_area" else problem).take(np.arange(own.start, own.stop))
+            _on_mapped(part, what, out[own], statuses[own], workers, tolerance)
+            yield from map(int, start + np.flatnonzero(statuses[own] >= Status.SIGN_IN_DOUBT.value))
         return
     for slab in slabs(problem.shape, [*operands_of(problem), *(factor.numbers for factor in measure.factors)]):
         status = _blank(slab) if statuses is None else statuses[slab.cells]
@@ -107,6 +143,42 @@ def _measure(
         else:
             _mosaic(slab, problem, measure, what, out[slab.cells], status, workers, tolerance)
         yield from _handed_over(slab, status)
+
+
+def _on_mapped(
+    problem: Problem,
+    what: str,
+    out: NDArray[Any],
+    status: NDArray[np.uint8],
+    workers: int | None,
+    tolerance: tuple[float, float],
+) -> None:
+    """For one slab of cases in a flat batch."""
+    if isinstance(problem.cells, Segments):
+        slab, ends = Slab(problem.shape, (), problem.shape, 0, problem.size), problem.cells._nodes
+        flat = Triangles(Numbers(ends(problem.cells_of(np.arange(problem.size))).take([0, 1, 1], axis=1), 2))
+        room = out.shape[1] if what == "stretches" else 0
+        given = slab.scene(problem.onto(flat)), status, slab.product(problem.g), room, *tolerance
+        loading.extension.segments(slab.shape, slab.threads(workers), *given, "values" if room else what, out)
+        return
+    for cases, part, cancel in recast(problem, functools.partial(_may_share_area, workers=workers)):
+        if part is None:
+            status[cases] = Status.BEYOND_REACH
+            continue
+        by_area = cancel and what == "shares_area"
+        found, own = np.zeros((len(cases), 3)) if by_area else out[cases], np.zeros(len(cases), np.uint8)
+        list(_measure(part, _Measure(part.g), "balls" if by_area else what, found, workers, tolerance, own))
+        if by_area:
+            middle, radius = found[:, 0] + found[:, 1], found[:, 2]
+            found = middle > 2 * radius
+            own[~found & (radius != 0)] = Status.BALL_TOO_WIDE
+        out[cases], status[cases] = found, own
+
+
+def _may_share_area(problem: Problem, workers: int | None) -> NDArray[np.bool_]:
+    shares = np.zeros(problem.size, bool)
+    shares[list(sharing_area(problem, shares, workers))] = True
+    return shares
 
 
 def _mosaic(
@@ -145,7 +217,7 @@ class Sum:
 
     def add_balls(self, problem: Problem, workers: int | None) -> Iterator[int]:
         """Add nearly all cells, to some 90 bits."""
-        if not _takes(problem):
+        if loading.extension is None:
             yield from range(problem.size)
             return
         for slab in slabs(problem.shape, operands_of(problem)):
@@ -155,7 +227,11 @@ class Sum:
                 loading.extension.ball_sums(slab.shape, slab.threads(workers), slab.regions(problem), status, g, sums)
             else:
                 balls = np.zeros((slab.size, 3))
-                _mosaic(slab, problem, _Measure(problem.g), "balls", balls, status, workers)
+                if isinstance(problem.cells, Mapped):
+                    part = problem.take(np.arange(slab.start, slab.start + slab.size))
+                    list(_measure(part, _Measure(part.g), "balls", balls, workers, statuses=status))
+                else:
+                    _mosaic(slab, problem, _Measure(problem.g), "balls", balls, status, workers)
                 loading.extension.sum_balls(balls, sums)
             self.value += _exact_sum(sums[:, :2])
             self.radius += _exact_sum(sums[:, 2])
@@ -163,8 +239,8 @@ class Sum:
 
     def add_uncut(self, problem: Problem, workers: int | None) -> Iterator[int]:
         """Add the cells that are not cut, exactly."""
-        if not _takes(problem):
-            yield from range(problem.size)
+        if loading.extension is None or isinstance(problem.cells, Mapped):
+            yield from map(int, np.flatnonzero(_may_share_area(problem, workers)))
             return
         for slab in slabs(problem.shape, operands_of(problem)):
             status, words = _blank(slab), np.zeros((_blocks(slab), loading.extension.WORDS))
@@ -175,10 +251,6 @@ class Sum:
                     denominator *= common_denominator(factor.numbers.exact(factor.numbers.batch, 0))
             self.value += _exact_sum(words) / denominator
             yield from _handed_over(slab, status)
-
-
-def _takes(problem: Problem) -> bool:
-    return loading.extension is not None and not isinstance(problem.cells, Mapped)
 
 
 def _blank(slab: Slab) -> NDArray[np.uint8]:

@@ -54,11 +54,10 @@ class Slab(NamedTuple):
             return operand
         if form in SHAPES:
             return self.exact(expanded(Factor(numbers, form, 1 if form == Form.SIDE else 2)).numbers)
-        return operand if form == Form.TILES else (rational_row(numbers.exact(numbers.batch, 0)), -1, int(form))
+        return operand if form >= Form.TILES else (rational_row(numbers.exact(numbers.batch, 0)), -1, int(form))
 
     def product(self, factors: Sequence[Factor]) -> list[Operand]:
-        known = (expanded(factor) if factor.form == Form.SQUARE else factor for factor in factors)
-        return [self.exact(factor.numbers, factor.form) for factor in known]
+        return [self.exact(factor.numbers, factor.form) for factor in factors]
 
     def regions(self, problem: Problem) -> tuple[list[Operand], Operand, Operand, Operand]:
         bounds = self.exact(problem.lower), self.exact(problem.upper)

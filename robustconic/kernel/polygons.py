@@ -6,10 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from robustconic.arguments import Problem
-from robustconic.cells import Fault, Grid, Polygons, Tiles, Triangles
+from robustconic.cells import Fault, Grid, Mapped, Polygons, Tiles, Triangles
 from robustconic.cells.tiles import Indices
 from robustconic.kernel import loading
 from robustconic.kernel.packing import Slab, operands_of, slabs, table
+from robustconic.kernel.recasting import spans
 from robustconic.parsing.interval import NOT_NEGATIVE
 
 WHOLE, SEVERAL = -2, -1  # kinds of tile
@@ -43,6 +44,7 @@ def sort_tiles(problem: Problem) -> Indices:
 
 def near_pairs(shapes: Problem, cells: Tiles) -> Iterator[Indices]:
     """shape·count + cell for all pairs that may share area, in order, some whole shapes at a time."""
+    cells = spans(cells) if isinstance(cells, Mapped) else cells
     count = math.prod(cells.shape)
     plain, order, boxes = Problem(1, np.zeros((3, 2)), 1, NOT_NEGATIVE).on(cells, cells.shape), None, None
     if not isinstance(cells, Grid):

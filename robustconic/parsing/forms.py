@@ -8,7 +8,7 @@ _ZERO = mpq(0)
 
 
 class Form(IntEnum):
-    """Those up to TILES are known to the kernel, in geometry/forms.hpp.
+    """Those up to DENSITY are known to the kernel, in geometry/forms.hpp.
 
     (cos, sin) is a direction of any length n. With (x, y) measured from the centre, u = cos·x + sin·y runs along it
     and v = cos·y − sin·x across it.
@@ -21,14 +21,15 @@ class Form(IntEnum):
     STRIP = 4  # (x, y, width, cos, sin): width²n² − 4u²
     SIDE = 5  # (x₀, y₀, x₁, y₁): positive to the left of the line from the first point to the second
     TILES = 6  # Lagrange values, with a row for each triangle of a Tiling
-    POINTS = 7  # a value for each point of a mesh, which a Problem turns into TILES
-    PER_CELL = 8  # a constant that may be NaN or infinite, which a Problem makes finite
-    MASK = 9  # 1 where PER_CELL factors are masked
-    BILINEAR = 10  # values at the corners of a quadrilateral
-    SQUARE = 11  # the same, as a shape in x and y: the quadrilateral is the unit square
+    BILINEAR = 7  # values at a quadrilateral's corners, whose tiles are (0, 1, 2) and (0, 2, 3)
+    MAP = 8  # 1, but later factors in x and y are pulled back: the x and then the y of a cell's 3, 4 or 6 nodes
+    DENSITY = 9  # the same, with the map's Jacobian in place of 1
+    POINTS = 10  # a value for each point of a mesh, which a Problem turns into TILES
+    PER_CELL = 11  # a constant that may be NaN or infinite, which a Problem makes finite
+    MASK = 12  # 1 where PER_CELL factors are masked
 
 
-SHAPES = (Form.CIRCLE, Form.ELLIPSE, Form.STRIP, Form.SIDE, Form.SQUARE)
+SHAPES = (Form.CIRCLE, Form.ELLIPSE, Form.STRIP, Form.SIDE)
 
 
 def coefficients(form: Form, row: tuple[mpq, ...]) -> tuple[mpq, ...]:
@@ -47,16 +48,19 @@ def coefficients(form: Form, row: tuple[mpq, ...]) -> tuple[mpq, ...]:
     if form == Form.SIDE:
         x0, y0, x1, y1 = row
         return x0 * y1 - x1 * y0, y0 - y1, x1 - x0
-    return interpolate(row) if form == Form.SQUARE else row
+    return row
 
 
-def interpolate(values: tuple[mpq, ...]) -> tuple[mpq, ...]:
-    """The coefficients in s and t from three or six values on the reference triangle, or four on the unit square."""
+def interpolate(values: tuple[mpq, ...], tile: int = 0) -> tuple[mpq, ...]:
+    """The coefficients in s and t from three or six values on a triangle, or on a tile from a quadrilateral's four."""
     v0, v1, v2 = values[:3]
     if len(values) == 3:
         return v0, v1 - v0, v2 - v0
     if len(values) == 4:
-        return v0, v1 - v0, values[3] - v0, _ZERO, v0 - v1 + v2 - values[3], _ZERO
+        v3, middle = values[3], sum(values) / 4
+        if tile % 2:
+            return interpolate((v0, v2, v3, middle, (v2 + v3) / 2, (v3 + v0) / 2))
+        return interpolate((v0, v1, v2, (v0 + v1) / 2, (v1 + v2) / 2, middle))
     m01, m12, m20 = values[3:]
     return (
         v0,

@@ -48,8 +48,14 @@ class Arguments {
     int core = nb::cast<int>(packed[1]);
     Operand operand = core < 0 ? rationals(array) : floats(array, core);
     operand.form = Form(nb::cast<int>(packed[2]));
-    if (operand.form == Form::kTiles) operand.axes = {{array->shape[0], array->strides[0]}};
+    operand.is_by_tile = core == 2 && operand.nodal();
+    if (operand.is_by_tile) operand.axes = {{array->shape[0], array->strides[0]}};
     if (is_shape(operand.form)) take_as_shape(operand);
+    if (is_map(operand.form)) operand.degree = operand.form == Form::kMap ? 0 : 2 * operand.growth() - 2;
+    if (operand.form == Form::kBilinear) {
+      operand.width = 6;
+      operand.axes.insert(operand.axes.begin(), {2, 0});
+    }
     return operand;
   }
 
@@ -67,7 +73,8 @@ class Arguments {
     Product product;
     for (nb::handle packed : factors) {
       const Operand& factor = product.factors.emplace_back(operand(packed));
-      product.degree += factor.degree;
+      const Operand& first = product.factors[0];
+      product.degree += factor.degree * (is_map(first.form) && !factor.nodal() ? first.growth() : 1);
       product.denominator = product.denominator * factor.denominator;
     }
     return product;

@@ -4,21 +4,28 @@
 #include <nanobind/stl/string.h>
 
 #include "binding/scene.hpp"
+#include "jobs/segments.hpp"
 
 namespace rc {
 namespace {
 
-// `what` names the output of a Delivery. `measure` and `degree` are as for make_measure.
+// `what` names the output.
+Delivery delivery_of(Call& call, handle status, Tolerance tolerance, const std::string& what, handle out) {
+  Delivery delivery{call.output<std::uint8_t>(status), tolerance};
+  if (what == "values") delivery.values = call.output<double>(out);
+  if (what == "balls") delivery.balls = call.output<ScalarBall>(out);
+  if (what == "words") delivery.words = call.output<double>(out);
+  if (what == "shares_area") delivery.shares_area = call.output<bool>(out);
+  return delivery;
+}
+
+// `measure` and `degree` are as for make_measure.
 void mosaic(handle shape, int workers, handle scene, handle status, handle measure, int degree, double rtol,
             double atol, const std::string& what, handle out) {
   SceneCall call(shape, workers, scene);
   call.scene.sketch();
   Product given = call.product(measure);
-  Delivery delivery{call.output<std::uint8_t>(status), {rtol, atol}};
-  if (what == "values") delivery.values = call.output<double>(out);
-  if (what == "balls") delivery.balls = call.output<ScalarBall>(out);
-  if (what == "words") delivery.words = call.output<double>(out);
-  if (what == "shares_area") delivery.shares_area = call.output<bool>(out);
+  Delivery delivery = delivery_of(call, status, {rtol, atol}, what, out);
   call.run([&](Shift& shift) {
     Tiles tiles;
     Product own = given;
@@ -26,6 +33,17 @@ void mosaic(handle shape, int workers, handle scene, handle status, handle measu
     auto wanted = make_measure(own, degree, tiles.triangles, shift.pulse);
     std::make_unique<Mosaic>(call.scene, tiles, *wanted, delivery, shift.pulse)->work(shift);
   });
+}
+
+// The same on segments, with no words. `room` is as for SegmentJob.
+void on_segments(handle shape, int workers, handle scene, handle status, handle integrand, int room, double rtol,
+                 double atol, const std::string& what, handle out) {
+  SceneCall call(shape, workers, scene);
+  call.scene.sketch();
+  Product g = call.product(integrand);
+  Delivery delivery = delivery_of(call, status, {rtol, atol}, what, out);
+  call.run(
+      [&](Shift& shift) { std::make_unique<SegmentJob>(call.scene, g, delivery, room, shift.pulse)->work(shift); });
 }
 
 // Rounds the sum of the balls from each of `starts` up to the next, and writes NaN where that is not settled.
@@ -55,6 +73,7 @@ void sum_balls(handle balls, handle out) {
 
 const Part mosaic_part([](nb::module_& module) {
   module.def("mosaic", mosaic);
+  module.def("segments", on_segments);
   module.def("round_sums", round_sums);
   module.def("sum_balls", sum_balls);
 });

@@ -5,9 +5,11 @@
 
 namespace rc {
 
-enum class Form { kCoefficients, kNodal, kCircle, kEllipse, kStrip, kSide, kTiles };
+enum class Form { kCoefficients, kNodal, kCircle, kEllipse, kStrip, kSide, kTiles, kBilinear, kMap, kDensity };
 
 constexpr bool is_shape(Form form) { return form >= Form::kCircle && form <= Form::kSide; }
+
+constexpr bool is_map(Form form) { return form == Form::kMap || form == Form::kDensity; }
 
 constexpr int parameters_of(Form shape) {
   return shape == Form::kCircle ? 3 : shape == Form::kSide ? 4 : shape == Form::kStrip ? 5 : 6;

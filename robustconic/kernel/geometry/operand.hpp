@@ -41,6 +41,7 @@ struct Operand {
   int width = 0;  // numbers that a row stands for
   int degree = 0;
   Form form = Form::kCoefficients;
+  bool is_by_tile = false;  // it has a row for each tile, and not for each case
 
   const char* data = nullptr;
   std::vector<Axis> axes;  // the batch's axes, last first, merged where possible; none if all cells share one row
@@ -53,7 +54,9 @@ struct Operand {
 
   bool rational() const { return !numerators.empty(); }
   bool shared() const { return axes.empty(); }
-  bool nodal() const { return form == Form::kNodal || form == Form::kTiles; }
+  bool nodal() const { return form == Form::kNodal || form >= Form::kTiles; }
+  // Of a map, the degree of x and y.
+  int growth() const { return width > 6 ? 2 : 1; }
 
   const char* row(Cell cell) const {
     const char* start = data;
@@ -135,10 +138,42 @@ RC_OUTLINE Num read_shape(const Operand& shape, const Where& where, Num* out) {
   return expand_shape(shape.form, parameters, out);
 }
 
+// Bilinear values as six Lagrange values on a half of their quadrilateral. Rows 2k and 2k + 1 are case k's two halves.
+template <class Num, class Float, class Flag>
+RC_INLINE void bilinear_on_half(const Float* v, Flag is_second, Num* out) {
+  Float corner[3] = {v[0], is_second ? v[2] : v[1], is_second ? v[3] : v[2]};
+  Num middle = half(half(Num::difference(v[0], -v[1]) + Num::difference(v[2], -v[3])));
+  for (int k = 0; k < 3; ++k) {
+    out[k] = Num::exact(corner[k]);
+    out[3 + k] = half(Num::difference(corner[k], -corner[(k + 1) % 3]));
+  }
+  if constexpr (std::is_same_v<Num, Wide>) {
+    out[is_second ? 3 : 5] = middle;
+  } else {
+    out[3] = select(is_second, middle, out[3]);
+    out[5] = select(is_second, out[5], middle);
+  }
+}
+
+template <class Num, class Where>
+RC_OUTLINE void read_bilinear(const Operand& operand, const Where& where, Num* out) {
+  Rows<Where> rows(operand, where);
+  FloatOf<Where> values[4];
+  for (int k = 0; k < 4; ++k) values[k] = rows.at(k * operand.column_stride);
+  auto parity = [&](Cell cell) { return double((operand.index ? operand.index[cell] : cell) & 1); };
+  if constexpr (std::is_same_v<Where, Cell>) {
+    bilinear_on_half(values, parity(where) > 0, out);
+  } else {
+    bilinear_on_half(values, make_lanes([&](int lane) { return parity(where[lane]); }) > 0, out);
+  }
+}
+
 // The row's numbers, each in a ball.
 inline void read(const Operand& operand, const Group& group, Ball* out) {
   if (operand.rational()) {
     for (int k = 0; k < operand.width; ++k) out[k] = broadcast(operand.quotients[k]);
+  } else if (operand.form == Form::kBilinear) {
+    read_bilinear(operand, group, out);
   } else if (is_shape(operand.form)) {
     Ball denominator = read_shape(operand, group, out);
     if (operand.form != Form::kEllipse) return;
@@ -154,6 +189,8 @@ inline void read(const Operand& operand, const Group& group, Ball* out) {
 inline void read(const Operand& operand, Cell cell, Wide* out) {
   if (operand.rational()) {
     std::copy_n(operand.numerators.data(), operand.width, out);
+  } else if (operand.form == Form::kBilinear) {
+    read_bilinear(operand, cell, out);
   } else if (is_shape(operand.form)) {
     read_shape(operand, cell, out);
   } else {
@@ -174,7 +211,7 @@ RC_OUTLINE inline void read_through_balls(const Operand& operand, const Group& g
 // At most six numbers as floats, with sizes such that each is within 2^-53·size of the truth and at most size.
 template <class Where>
 void read(const Operand& operand, const Where& group, Lanes* out, Lanes* size) {
-  if (operand.rational() || is_shape(operand.form)) {
+  if (operand.rational() || is_shape(operand.form) || operand.form == Form::kBilinear) {
     return read_through_balls(operand, Group(kLanes, [&](Cell lane) { return group[int(lane)]; }), out, size);
   }
   Rows<Where> rows(operand, group);
@@ -193,7 +230,10 @@ struct Product {
   // Whether it is a single row of coefficients in x and y.
   bool plain() const { return factors.size() == 1 && !factors[0].nodal(); }
   // Whether it is concave, with straight level curves.
-  bool is_strip() const { return factors.size() == 1 && factors[0].form == Form::kStrip; }
+  bool is_strip() const {
+    bool is_pulled = factors.size() == 2 && factors[0].form == Form::kMap && factors[0].growth() == 1;
+    return (factors.size() == 1 || is_pulled) && factors.back().form == Form::kStrip;
+  }
 
   Wide denominator_in(Cell cell) const {
     Wide result = denominator;

@@ -50,7 +50,8 @@ class Tiles {
   Operand triangles;
   Cell count = 0;
 
-  Tiles() : corners_(new Triangle[kRoom]), owners_(new Cell[kRoom]), numbers_(new Cell[kRoom]) {
+  Tiles()
+      : corners_(new Triangle[kRoom]), owners_(new Cell[kRoom]), numbers_(new Cell[kRoom]), halves_(new Cell[kRoom]) {
     triangles.data = reinterpret_cast<const char*>(corners_.get());
     triangles.axes = {{kRoom, sizeof(Triangle)}};
     triangles.width = 2;
@@ -61,6 +62,7 @@ class Tiles {
   RC_INLINE void add(const Triangle& triangle, Cell owner, Cell number) {
     corners_[count] = triangle;
     owners_[count] = owner;
+    halves_[count] = 2 * owner + (number & 1);
     numbers_[count++] = number;
   }
 
@@ -70,7 +72,8 @@ class Tiles {
 
   // For each slot, the row of an operand that belongs to it.
   const Cell* rows_of(const Operand& operand) const {
-    return operand.form == Form::kTiles ? numbers_.get() : owners_.get();
+    if (operand.form == Form::kBilinear) return halves_.get();
+    return operand.is_by_tile ? numbers_.get() : owners_.get();
   }
 
   // Makes a copy of the batch's operand give its rows by slot.
@@ -81,7 +84,7 @@ class Tiles {
 
  private:
   std::unique_ptr<Triangle[]> corners_;
-  std::unique_ptr<Cell[]> owners_, numbers_;
+  std::unique_ptr<Cell[]> owners_, numbers_, halves_;
 };
 
 RC_INLINE bool is_finite(const Triangle& t) {
