@@ -18,6 +18,7 @@ from robustconic.families.region_case import region_of
 from robustconic.kernel import calls
 from robustconic.parsing.interval import NOT_NEGATIVE
 
+_HALF = mpq(1, 2)
 _MOST_CURVES = 4
 _REFUSALS = ("folds over", "not convex", "crosses itself", "not an affine image", "monotone")
 
@@ -40,7 +41,7 @@ def draw(dice):
     return example | {"kind": kind, "nodes": nodes.tolist()}
 
 
-def _between(p, q, share=mpq(1, 2)):
+def _between(p, q, share=_HALF):
     return [a + share * (b - a) for a, b in zip(p, q, strict=True)]
 
 

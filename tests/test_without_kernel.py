@@ -19,6 +19,7 @@ A, B, C, D = RANDOM.integers(-2, 3, (4, 40, 2)) / 3
 POLYGON = np.array([(-1, -1), (1, -1), (0.1, 0), (1, 1), (-1, 0.7)])
 GRID = rc.Grid(np.linspace(-1, 1, 5), np.linspace(-1, 1, 4))
 MESH = rc.Mesh([(0, 0), (1, 0), (1, 1), (0, 1), (2, 0)], [[0, 1, 2, 3], [1, 4, 2]], {"T": [0, 2, 0.3, 0, 4]})
+CURVED = rc.CurvedTriangles([(-1, -1), (1, -1), (0, 1), (0, -0.9), (0.6, 0.1), (-0.7, 0)])
 DISCS = rc.circle(TRIANGLES[:4, 0], 0.4)
 
 CALLS = {
@@ -32,6 +33,9 @@ CALLS = {
     "polygon": lambda: rc.integrate(REGION, POLYGON, x),
     "grid": lambda: rc.integrate(REGION, GRID, rc.PerCell(np.arange(12.0).reshape(3, 4))),
     "mesh": lambda: rc.integrate(MESH.field("T") >= 1, MESH, MESH.field("T")),
+    "segments": lambda: rc.integrate(REGION, rc.Segments(A, B), x * y),
+    "bilinear": lambda: rc.integrate(GRID.nodal(C[:10].reshape(4, 5)), GRID, x),
+    "curved": lambda: rc.overlaps(DISCS, CURVED, y).values,
     "plane": lambda: rc.integrate(rc.union(DISCS)),
     "overlaps": lambda: rc.overlaps(DISCS, GRID).values,
     "overlaps' totals": lambda: rc.overlaps(DISCS, GRID, total=True),
