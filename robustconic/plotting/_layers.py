@@ -9,6 +9,7 @@ import numpy as np
 from robustconic.arguments import Problem
 from robustconic.arguments.problem import MappedPart
 from robustconic.cells import Chart, Mapped
+from robustconic.cells.mapped import REFERENCE
 from robustconic.exact.conic import Coefficients, Triangle
 from robustconic.exact.mapped import CurvedOverlay, QuadraticMap
 from robustconic.exact.predicates import classify_triangle
@@ -66,17 +67,17 @@ def _on_chart(problem: Problem, part: MappedPart, frame: Frame, cell: int) -> La
 
     def verdict(f: Coefficients, in_plane: bool) -> int:
         if not in_plane:
-            return classify_triangle(f, chart.domain)
+            return classify_triangle(f, REFERENCE)
         inside, outside = (CurvedOverlay([f], Formula(1, (), root), image).has_area for root in (0, 1))
         return inside - outside
 
     formula, kept = problem.formula.reduced(list(map(verdict, part.curves, part.in_plane)))
     curves = [part.curves[k] for k in kept]
     if any(part.in_plane[k] for k in kept):
-        net = np.array(list(map(frame.point, image.net(chart.domain))), float)
+        net = np.array(list(map(frame.point, image.net(REFERENCE))), float)
         around = covering(net.min(axis=0), net.max(axis=0))
         return _traced(problem, list(map(frame.conic, curves)), formula, around)._replace(cell=cell)
-    loops, borders, _ = _traced(problem, curves, formula, chart.domain)
+    loops, borders, _ = _traced(problem, curves, formula, REFERENCE)
     loops = [np.vstack([loop, loop[:1]])[:: image.turn or 1] for loop in loops]
     return Layer([_mapped(chart, frame, loop) for loop in loops], [_mapped(chart, frame, line) for line in borders])
 
