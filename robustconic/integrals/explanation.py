@@ -53,7 +53,7 @@ class Explanation:
         Whether the exact engine was needed.
     bits : int
         The precision that settled it. In the kernel it is 53 where plain floats showed the region to be empty, and
-        otherwise 106. In the exact engine it is the working precision, or 0 where the computation stayed rational.
+        otherwise 106 or 159. In the exact engine it is the working precision, or 0 where all stayed rational.
 
     Examples
     --------

@@ -338,7 +338,8 @@ def explain(
     problem = pose(f, cells, g, between, triangles=triangles)
     values, statuses = np.zeros(problem.size), np.zeros(problem.size, np.uint8)
     cases = list(kernel.values(problem, values, statuses=statuses))
-    bits, reasons = np.where(statuses == kernel.Status.BY_FLOATS, 53, 106), np.zeros(problem.size, np.uint8)
+    bits = np.select([statuses == kernel.Status.BY_FLOATS, statuses == kernel.Status.BY_DEEP_BALLS], [53, 159], 106)
+    reasons = np.zeros(problem.size, np.uint8)
     for case in cases:
         values[case], bits[case] = exact.nearest(exact_integral(problem, case))
         reasons[case] = _reason(problem, case, statuses[case])

@@ -11,14 +11,48 @@ _Floats: TypeAlias = NDArray[np.float64]
 _Table: TypeAlias = NDArray[np.int64]
 _Status: TypeAlias = NDArray[np.uint8]
 _Shape: TypeAlias = tuple[int, ...]
-_Operand: TypeAlias = tuple[_Floats, int, int]
+_Operand: TypeAlias = tuple[_Floats, int, int] | tuple[_Floats, int, int, int]
 _Product: TypeAlias = Sequence[_Operand]
 _Regions: TypeAlias = tuple[_Product, _Operand, _Operand, _Operand]
 _Scene: TypeAlias = tuple[Any, ...]
 # A predicate on the arguments as the user gave them, or None if they must take the general path.
 _OneCase: TypeAlias = Callable[..., int | None]
 
-class Extension(Protocol):
+class Measures(Protocol):
+    """What is there for balls of either length."""
+
+    def values(
+        self,
+        shape: _Shape,
+        workers: int,
+        regions: _Regions,
+        status: _Status,
+        measure: _Product,
+        degree: int,
+        rtol: float,
+        atol: float,
+        out: _Floats,
+        balls: _Floats | None,
+        /,
+    ) -> None: ...
+    def mosaic(
+        self,
+        shape: _Shape,
+        workers: int,
+        scene: _Scene,
+        status: _Status,
+        measure: _Product,
+        degree: int,
+        rtol: float,
+        atol: float,
+        what: str,
+        out: NDArray[Any],
+        /,
+    ) -> None: ...
+    def operate(self, name: str, a: _Floats, b: _Floats, c: _Floats, out: _Floats, /) -> None: ...
+
+class Extension(Measures, Protocol):
+    deep: Measures
     BLOCK: int
     MOMENT_TOLERANCE: float
     WORDS: int
@@ -38,20 +72,6 @@ class Extension(Protocol):
     def supported(self) -> list[str]: ...
     def standard_call(self, function: Callable[..., _T], args: tuple[Any, ...], kwargs: dict[str, Any], /) -> _T: ...
     def integrate_one(self, f: object, triangle: object, g: object, between: object, /) -> float | None: ...
-    def values(
-        self,
-        shape: _Shape,
-        workers: int,
-        regions: _Regions,
-        status: _Status,
-        measure: _Product,
-        degree: int,
-        rtol: float,
-        atol: float,
-        out: _Floats,
-        balls: _Floats | None,
-        /,
-    ) -> None: ...
     def ball_sums(
         self, shape: _Shape, workers: int, regions: _Regions, status: _Status, g: _Product, out: _Floats, /
     ) -> None: ...
@@ -82,20 +102,6 @@ class Extension(Protocol):
         placed: NDArray[np.bool_],
         /,
     ) -> bytes: ...
-    def mosaic(
-        self,
-        shape: _Shape,
-        workers: int,
-        scene: _Scene,
-        status: _Status,
-        measure: _Product,
-        degree: int,
-        rtol: float,
-        atol: float,
-        what: str,
-        out: NDArray[Any],
-        /,
-    ) -> None: ...
     def segments(
         self,
         shape: _Shape,
@@ -220,5 +226,4 @@ class Extension(Protocol):
         self, shape: _Shape, workers: int, f: _Product, h: _Product, counts: NDArray[np.int8], out: _Floats, /
     ) -> None: ...
     def incircle_estimates(self, points: _Floats, out: _Floats, /) -> None: ...
-    def operate(self, name: str, a: _Floats, b: _Floats, c: _Floats, out: _Floats, /) -> None: ...
     def filter_estimates(self, regions: _Regions, out: _Floats, /) -> None: ...

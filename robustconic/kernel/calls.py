@@ -4,7 +4,7 @@ import functools
 import math
 from collections.abc import Iterator
 from enum import IntEnum
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from gmpy2 import mpq
@@ -13,11 +13,15 @@ from numpy.typing import NDArray
 from robustconic.arguments import Factor, Numbers, Problem
 from robustconic.cells import Mapped, Segments, Triangles
 from robustconic.kernel import loading
-from robustconic.kernel.packing import Floats, Slab, common_denominator, operands_of, slabs
+from robustconic.kernel.packing import Floats, Slab, operands_of, slabs
 from robustconic.kernel.recasting import recast
+from robustconic.kernel.words import common_denominator
 from robustconic.parsing import rows
 from robustconic.parsing.forms import Form
 from robustconic.parsing.terms import MONOMIALS
+
+if TYPE_CHECKING:
+    from robustconic.kernel._extension import Measures
 
 _MOSAIC_WEIGHT = 4
 _MAPPED_AT_A_TIME = 1 << 16
@@ -29,9 +33,10 @@ class Status(IntEnum):
     BY_FLOATS = 0
     BY_BALLS = 1
     BY_EXPANSIONS = 2
-    SIGN_IN_DOUBT = 3
-    BALL_TOO_WIDE = 4
-    BEYOND_REACH = 5  # a mapped cell that the kernel was not shown
+    BY_DEEP_BALLS = 3
+    SIGN_IN_DOUBT = 4
+    BALL_TOO_WIDE = 5
+    BEYOND_REACH = 6  # a mapped cell that the kernel was not shown
 
 
 class ElementForm(NamedTuple):
@@ -134,12 +139,14 @@ def _measure(
             _on_mapped(part, what, out[own], statuses[own], workers, tolerance)
             yield from map(int, start + np.flatnonzero(statuses[own] >= Status.SIGN_IN_DOUBT.value))
         return
-    for slab in slabs(problem.shape, [*operands_of(problem), *(factor.numbers for factor in measure.factors)]):
+    operands = [*operands_of(problem), *(factor.numbers for factor in measure.factors)]
+    for slab in slabs(problem.shape, operands, tails=True):
         status = _blank(slab) if statuses is None else statuses[slab.cells]
         if problem.is_simple and what == "values":
             given = slab.regions(problem), status, slab.product(measure.factors), measure.degree, *tolerance
             own_balls = None if balls is None else balls[slab.cells]
-            loading.extension.values(slab.shape, slab.threads(workers), *given, out[slab.cells], own_balls)
+            for precision in _precisions(status):
+                precision.values(slab.shape, slab.threads(workers), *given, out[slab.cells], own_balls)
         else:
             _mosaic(slab, problem, measure, what, out[slab.cells], status, workers, tolerance)
         yield from _handed_over(slab, status)
@@ -193,7 +200,15 @@ def _mosaic(
 ) -> None:
     """`what` names an output of jobs/mosaic.hpp."""
     given = slab.scene(problem), status, slab.product(measure.factors), measure.degree, *tolerance
-    loading.extension.mosaic(slab.shape, slab.threads(workers, _MOSAIC_WEIGHT), *given, what, out)
+    for precision in _precisions(status) if what == "values" else [loading.extension]:
+        precision.mosaic(slab.shape, slab.threads(workers, _MOSAIC_WEIGHT), *given, what, out)
+
+
+def _precisions(status: NDArray[np.uint8]) -> Iterator["Measures"]:
+    """The kernel in short balls, and then in long ones if any of the short was too wide."""
+    yield loading.extension
+    if status.max() >= Status.BALL_TOO_WIDE:
+        yield loading.extension.deep
 
 
 def element_matrices(problem: Problem, form: ElementForm, out: Floats, workers: int | None) -> Iterator[int]:
@@ -220,7 +235,7 @@ class Sum:
         if loading.extension is None:
             yield from range(problem.size)
             return
-        for slab in slabs(problem.shape, operands_of(problem)):
+        for slab in slabs(problem.shape, operands_of(problem), tails=True):
             status, sums = _blank(slab), np.zeros((_blocks(slab), 3))
             if problem.is_simple:
                 g = slab.product(problem.g)
@@ -242,11 +257,11 @@ class Sum:
         if loading.extension is None or isinstance(problem.cells, Mapped):
             yield from map(int, np.flatnonzero(_may_share_area(problem, workers)))
             return
-        for slab in slabs(problem.shape, operands_of(problem)):
+        for slab in slabs(problem.shape, operands_of(problem), tails=True):
             status, words = _blank(slab), np.zeros((_blocks(slab), loading.extension.WORDS))
             _mosaic(slab, problem, _Measure(problem.g), "words", words, status, workers)
             denominator = mpq(math.factorial(sum(factor.degree for factor in problem.g) + 2))
-            for factor, (_, core, _) in zip(problem.g, slab.product(problem.g), strict=True):
+            for factor, (_, core, *_) in zip(problem.g, slab.product(problem.g), strict=True):
                 if core < 0:
                     denominator *= common_denominator(factor.numbers.exact(factor.numbers.batch, 0))
             self.value += _exact_sum(words) / denominator

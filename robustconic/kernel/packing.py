@@ -1,6 +1,5 @@
 """Hands arguments to the extension a slab of the batch at a time, so that no conversion needs much memory."""
 
-import functools
 import math
 import os
 from collections.abc import Iterable, Iterator, Sequence
@@ -8,18 +7,17 @@ from itertools import accumulate, chain
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
-from gmpy2 import lcm, mpq
 from numpy.typing import NDArray
 
-from robustconic._rounding import nearest_float
 from robustconic.arguments import Factor, Numbers, Problem, as_floats
 from robustconic.cells import Grid, Tiling, Triangles
-from robustconic.kernel import loading
+from robustconic.kernel.words import rational_row, with_tails
 from robustconic.parsing.factors import expanded
 from robustconic.parsing.forms import SHAPES, Form
+from robustconic.parsing.scanning import compact
 
 Floats: TypeAlias = NDArray[np.float64]
-Operand: TypeAlias = tuple[Floats, int, int]
+Operand: TypeAlias = tuple[Floats, int, int] | tuple[Floats, int, int, int]
 Scene: TypeAlias = tuple[Any, ...]
 
 _SLAB_CELLS = 1 << 20
@@ -28,33 +26,42 @@ _CELLS_FOR_A_THREAD = 1 << 13
 
 
 class Slab(NamedTuple):
-    """Consecutive cells of a batch of shape `whole`, selected by `key`."""
+    """Consecutive cells of a batch of shape `whole`, selected by `key`.
+
+    `tails` is for the calls that read a number's tail: the others would take its first word for all of it.
+    """
 
     whole: tuple[int, ...]
     key: tuple[Any, ...]
     shape: tuple[int, ...]
     start: int
     size: int
+    tails: bool = False
 
     @property
     def cells(self) -> slice:
         return slice(self.start, self.start + self.size)
 
     def floats(self, numbers: Numbers, form: Form = Form.COEFFICIENTS) -> Operand:
-        """The slab's numbers as floats, with NaN for any that is none. The kernel hands those cells over."""
+        """The slab's numbers as floats, and any that is none with its tail, or as NaN for the kernel to hand over."""
         array = numbers.array
         if self.key and numbers.batch:
             array = np.broadcast_to(array, self.whole + array.shape[len(numbers.batch) :])[self.key]
+        if self.tails and form not in (*SHAPES, Form.BILINEAR) and _may_need_tails(array):
+            words = with_tails(array)
+            if compact(words[1:]).any():
+                return words[0, ...], numbers.core, int(form), words.strides[0]
+            return words[0, ...], numbers.core, int(form)
         return as_floats(array), numbers.core, int(form)
 
     def exact(self, numbers: Numbers, form: Form = Form.COEFFICIENTS) -> Operand:
         """The same, but a row that all cells share keeps its value whatever it is."""
-        operand = self.floats(numbers, form)
-        if numbers.array.dtype == np.float64 or math.prod(numbers.batch) > 1 or not np.isnan(operand[0]).any():
-            return operand
+        is_row = numbers.array.dtype != np.float64 and math.prod(numbers.batch) == 1 and form < Form.TILES
+        if not is_row or not np.isnan(as_floats(numbers.array)).any():
+            return self.floats(numbers, form)
         if form in SHAPES:
             return self.exact(expanded(Factor(numbers, form, 1 if form == Form.SIDE else 2)).numbers)
-        return operand if form >= Form.TILES else (rational_row(numbers.exact(numbers.batch, 0)), -1, int(form))
+        return rational_row(numbers.exact(numbers.batch, 0)), -1, int(form)
 
     def product(self, factors: Sequence[Factor]) -> list[Operand]:
         return [self.exact(factor.numbers, factor.form) for factor in factors]
@@ -75,9 +82,15 @@ class Slab(NamedTuple):
             return 0, None, self.floats(cells.numbers)
         numbers = problem.cells_of(np.arange(self.start, self.start + self.size))
         if isinstance(cells, Grid):
-            return 1, numbers, table(cells.x_edges), table(cells.y_edges)
+            return 1, numbers, *self._tables(cells.x_edges, cells.y_edges)
         assert isinstance(cells, Tiling)
-        return 2, numbers, table(cells.points.array), cells.corners, cells.starts
+        return 2, numbers, *self._tables(cells.points.array), cells.corners, cells.starts
+
+    def _tables(self, *arrays: NDArray[Any]) -> list[Floats]:
+        """Each with a first axis for its words, of which all have one or all have three."""
+        if self.tails and any(map(_may_need_tails, arrays)):
+            return [np.ascontiguousarray(with_tails(array)) for array in arrays]
+        return [table(array)[None] for array in arrays]
 
     def threads(self, workers: int | None, weight: int = 1) -> int:
         """`weight` is the work on a case, in plain triangles."""
@@ -92,7 +105,9 @@ def table(array: NDArray[Any]) -> Floats:
     return np.ascontiguousarray(as_floats(array))
 
 
-def slabs(shape: tuple[int, ...], operands: Iterable[Numbers], limit: int = _SLAB_CELLS) -> Iterator[Slab]:
+def slabs(
+    shape: tuple[int, ...], operands: Iterable[Numbers], limit: int = _SLAB_CELLS, *, tails: bool = False
+) -> Iterator[Slab]:
     """Cover a batch in row-major order, with at most `limit` cells a slab."""
     size = math.prod(shape)
     if size > 1:
@@ -100,7 +115,7 @@ def slabs(shape: tuple[int, ...], operands: Iterable[Numbers], limit: int = _SLA
         limit = min(limit, _CONVERTED_NUMBERS // max(converted, 1))
     if size <= limit:
         if size:
-            yield Slab(shape, (), shape, 0, size)
+            yield Slab(shape, (), shape, 0, size, tails)
         return
     axis = next(axis for axis in range(len(shape)) if math.prod(shape[axis + 1 :]) <= limit)
     inner = math.prod(shape[axis + 1 :])
@@ -108,7 +123,8 @@ def slabs(shape: tuple[int, ...], operands: Iterable[Numbers], limit: int = _SLA
     for outer in np.ndindex(shape[:axis]):
         for first in range(0, shape[axis], step):
             count = min(step, shape[axis] - first)
-            yield Slab(shape, (*outer, slice(first, first + count)), (count, *shape[axis + 1 :]), start, count * inner)
+            key = (*outer, slice(first, first + count))
+            yield Slab(shape, key, (count, *shape[axis + 1 :]), start, count * inner, tails)
             start += count * inner
 
 
@@ -116,30 +132,10 @@ def operands_of(problem: Problem) -> list[Numbers]:
     return [*problem.operands(), *([problem.triangles] if isinstance(problem.cells, Triangles) else [])]
 
 
-def common_denominator(numbers: Sequence[mpq]) -> mpq:
-    """The denominator over which the kernel holds a row of rationals, scaled by a power of two into [1, 2)."""
-    denominator = lcm(1, *(number.denominator for number in numbers))
-    return mpq(denominator, 1 << (denominator.bit_length() - 1))
-
-
-@functools.lru_cache(maxsize=64)
-def rational_row(numbers: tuple[mpq, ...]) -> Floats:
-    """Numerators and then their common denominator, each as a radius and words."""
-    denominator = common_denominator(numbers)
-    return np.array([_words(number * denominator) for number in (*numbers, mpq(1))])
-
-
-def _words(number: mpq) -> list[float]:
-    """A radius, then floats whose sum is within it of the number. The radius is NaN past float64's range."""
-    words = [0.0] * loading.extension.WORDS
-    for position in range(len(words)):
-        words[position] = word = nearest_float(number)
-        if math.isinf(word):
-            return [math.nan, *words]
-        if not word:
-            break
-        number -= mpq(word)
-    return [math.nextafter(nearest_float(abs(number)), math.inf) if number else 0.0, *words]
+def _may_need_tails(array: NDArray[Any]) -> bool:
+    if array.dtype.kind in "iu":
+        return array.itemsize == 8 and bool(np.isnan(compact(as_floats(array))).any())
+    return array.dtype == object or array.itemsize > 8
 
 
 def _row_length(numbers: Numbers) -> int:

@@ -49,12 +49,12 @@ def near_pairs(shapes: Problem, cells: Tiles) -> Iterator[Indices]:
     plain, order, boxes = Problem(1, np.zeros((3, 2)), 1, NOT_NEGATIVE).on(cells, cells.shape), None, None
     if not isinstance(cells, Grid):
         order, boxes = np.zeros(count, np.int64), np.zeros((4 * count, 4))
-        scene = Slab(cells.shape, (), cells.shape, 0, count).scene(plain)
+        scene = Slab(cells.shape, (), cells.shape, 0, count, tails=True).scene(plain)
         loading.extension.build_tree(cells.shape, scene, order, boxes)
-    for slab in slabs(shapes.shape, operands_of(shapes)):
+    for slab in slabs(shapes.shape, operands_of(shapes), tails=True):
         scene, first = slab.scene(shapes), 0
         if isinstance(cells, Grid):  # which is its own tree
-            scene = (*scene[:-1], Slab((), (), (), 0, 0).scene(plain)[-1])
+            scene = (*scene[:-1], Slab((), (), (), 0, 0, tails=True).scene(plain)[-1])
         while first < slab.size:
             pairs, first = loading.extension.near_pairs(slab.shape, scene, order, boxes, count, first, _PAIRS_AT_A_TIME)
             yield slab.start * count + np.frombuffer(pairs, np.int64)

@@ -87,16 +87,18 @@ def contains(problem: Problem, points: Numbers, out: NDArray[np.int8]) -> Iterat
 
 
 def fixed_region(
-    value: object, most_nodes: int
+    value: object, most_nodes: int, is_integrand: bool
 ) -> tuple[list[list[Operand]], Sequence[Sequence[int]], int, bool] | None:
-    """Pack one f or region that can never change, or return None. binding/plain.hpp calls this and keeps the result."""
+    """Pack one f, region or g that can never change, or return None. binding/plain.hpp keeps the result."""
     if type(value) not in (str, Polynomial, Region):
         return None
     (slab,) = slabs((), ())
     try:
+        if is_integrand:
+            return [slab.product(arguments.polynomial(value, "g"))], (), 0, True
         if (region := read_region(value, "f", NOT_NEGATIVE)) is None:
             return [slab.product(arguments.conic(value))], (), 0, True
-    except ValueError:
+    except (TypeError, ValueError):
         return None  # the general path tells why, under the argument's own name
     curves, formula = compiled(region)
     if region.shape or len(curves) + len(formula.gates) > most_nodes or any(f.nodal for c in curves for f in c.f):

@@ -27,6 +27,7 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND TARGET_MACROS MATCHES "__x86_64__")
 endif()
 
 file(GLOB SOURCES CONFIGURE_DEPENDS *.cpp)
+set_source_files_properties(deep.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 function(add_kernel name)
   nanobind_add_module(${name} STABLE_ABI NOMINSIZE NB_SUPPRESS_WARNINGS NB_DOMAIN robustconic ${SOURCES})

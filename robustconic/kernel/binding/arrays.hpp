@@ -42,12 +42,14 @@ class Arguments {
   }
 
   // From (array, core, form). `core` counts the trailing axes that belong to one cell. It is −1 for rationals: then
-  // each row of the array is a radius and kWords words, and the last row is the denominator.
+  // each row of the array is a radius and kWords words, and the last row is the denominator. A fourth entry is the
+  // distance to the tails.
   Operand operand(nb::handle packed) {
     const Buffer& array = buffers_.emplace_back(packed[0], PyBUF_STRIDES);
     int core = nb::cast<int>(packed[1]);
     Operand operand = core < 0 ? rationals(array) : floats(array, core);
     operand.form = Form(nb::cast<int>(packed[2]));
+    if (nb::len(packed) > 3) operand.to_tail = nb::cast<std::ptrdiff_t>(packed[3]);
     operand.is_by_tile = core == 2 && operand.nodal();
     if (operand.is_by_tile) operand.axes = {{array->shape[0], array->strides[0]}};
     if (is_shape(operand.form)) take_as_shape(operand);

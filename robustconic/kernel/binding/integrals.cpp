@@ -1,4 +1,4 @@
-// Integrals, moments and element matrices for Python.
+// Single integrals, totals and element matrices for Python.
 #include <nanobind/stl/optional.h>
 
 #include "binding/call.hpp"
@@ -7,17 +7,6 @@
 
 namespace rc {
 namespace {
-
-// `measure` and `degree` are as for make_measure.
-void values(handle shape, int workers, handle regions, handle status, handle measure, int degree, double rtol,
-            double atol, handle out, handle balls) {
-  RegionCall call(shape, workers, regions, status);
-  Product given = call.product(measure);
-  call.run([&, out = call.output<double>(out), balls = call.output<ScalarBall>(balls)](Shift& shift) {
-    auto wanted = make_measure(given, degree, call.regions.triangles, shift.pulse);
-    call.work(Values(*wanted, {rtol, atol}, out, balls), shift);
-  });
-}
 
 void ball_sums(handle shape, int workers, handle regions, handle status, handle g, handle out) {
   RegionCall call(shape, workers, regions, status);
@@ -41,15 +30,10 @@ void element_matrices(handle shape, int workers, handle regions, handle status, 
 }
 
 const Part integrals_part([](nb::module_& module) {
-  SingleCase::ndarray = reinterpret_cast<PyTypeObject*>(nb::module_::import_("numpy").attr("ndarray").ptr());
+  nb::object polynomial = nb::module_::import_("robustconic.polynomial").attr("Polynomial");
+  Plain::polynomial = reinterpret_cast<PyTypeObject*>(polynomial.release().ptr());
   auto any = nb::arg().none();
-  module.def(
-      "integrate_one",
-      [](handle f, handle triangle, handle g, handle between) {
-        return SingleCase().integrate(f, triangle, g, between);
-      },
-      any, any, any, any);
-  module.def("values", values, any, any, any, any, any, any, any, any, any, any);
+  module.def("integrate_one", integrate_one, any, any, any, any);
   module.def("ball_sums", ball_sums);
   module.def("element_matrices", element_matrices);
 });

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstring>
+#include <memory>
 
 #include "binding/arrays.hpp"
 #include "binding/interpreter.hpp"
@@ -42,7 +43,17 @@ RC_INLINE PyObject* fast_answer(Decide decide) {
 // Reads finite floats and small integers from tuples, lists and float64 arrays. None of it runs Python code.
 class Plain {
  public:
-  static inline PyTypeObject* ndarray = nullptr;
+  static inline PyTypeObject *ndarray = nullptr, *polynomial = nullptr;
+
+  // One row that all cells share.
+  static Operand operand(const double* numbers, int width) {
+    Operand row;
+    row.data = reinterpret_cast<const char*>(numbers);
+    row.width = width;
+    row.degree = degree_of(width);
+    row.column_stride = sizeof(double);
+    return row;
+  }
 
   // A row of at most `room` numbers. Returns their count, or 0 to decline.
   static RC_INLINE int row(PyObject* object, double* out, int room) {
@@ -67,7 +78,14 @@ class Plain {
     return PyTuple_CheckExact(object) || PyList_CheckExact(object) || Py_TYPE(object) == ndarray;
   }
 
- private:
+  // A pair of numbers in rising order, which may be infinite.
+  static bool interval(PyObject* object, double* ends) {
+    auto take = [&](PyObject* item, int k) {
+      return number(item, ends[k]) || (PyFloat_Check(item) && std::isinf(ends[k]));
+    };
+    return items(object, 2, take) == 2 && ends[0] < ends[1];
+  }
+
   static RC_INLINE bool number(PyObject* object, double& out) {
     if (PyLong_CheckExact(object)) {
       int overflow;
@@ -80,6 +98,7 @@ class Plain {
     return std::isfinite(out);
   }
 
+ private:
   template <class Take>
   static RC_INLINE int items(PyObject* object, int room, Take take) {
     bool tuple = PyTuple_CheckExact(object);
@@ -120,7 +139,7 @@ class PlainRegion {
  public:
   // Null to decline. It lasts until Python code next runs.
   static const OneRegion* take(PyObject* object) {
-    if (!Plain::is_row(object)) return recall(object);
+    if (!Plain::is_row(object)) return recall(object, false).get();
     static double numbers[6];
     static const OneRegion* const region = over(numbers);
     int count = Plain::row(object, numbers, 6);
@@ -133,16 +152,36 @@ class PlainRegion {
     return region && region->is_polynomial ? region->curves.data() : nullptr;
   }
 
+  static RC_OUTLINE std::shared_ptr<const OneRegion> recall(PyObject* object, bool is_integrand) {
+    static auto* known = new std::shared_ptr<Known>[kRemembered];  // never freed at exit, when Python may be gone
+    static unsigned oldest = 0;
+    for (bool first = true;; first = false) {
+      for (const auto* entry = known; entry != known + kRemembered; ++entry) {
+        const Known* found = entry->get();
+        if (found && found->object.ptr() == object && found->is_integrand == is_integrand)
+          return {*entry, &found->region};
+      }
+      if (!first) return nullptr;  // other threads pushed it out again
+      nb::object packed = nb::steal(enter_python([&] { return pack(object, is_integrand); }));
+      if (!packed.is_valid()) throw nb::python_error();
+      if (packed.is_none()) return nullptr;
+      auto entry = std::make_shared<Known>(object, is_integrand, packed);
+      known[oldest++ % kRemembered].swap(entry);
+    }
+  }
+
  private:
   static constexpr int kRemembered = 16;
 
   struct Known {
     nb::object object;
+    bool is_integrand;
     Arguments arguments{nb::tuple()};
     OneRegion region;
 
     // From (curves, gates, root, whether it is a polynomial).
-    Known(nb::handle object, nb::handle packed) : object(nb::borrow(object)) {
+    Known(nb::handle object, bool is_integrand, nb::handle packed)
+        : object(nb::borrow(object)), is_integrand(is_integrand) {
       for (nb::handle curve : packed[0]) region.curves.push_back(arguments.product(curve));
       for (nb::handle gate : packed[1]) {
         region.gates.emplace_back();
@@ -156,34 +195,16 @@ class PlainRegion {
   static const OneRegion* over(const double* numbers) {
     auto* region = new OneRegion;
     Product& product = region->curves.emplace_back();
-    Operand& row = product.factors.emplace_back();
-    row.data = reinterpret_cast<const char*>(numbers);
-    row.width = 6;
-    row.column_stride = sizeof(double);
-    row.degree = product.degree = 2;
+    product.factors.push_back(Plain::operand(numbers, 6));
+    product.degree = 2;
     return region;
   }
 
-  static PyObject* pack(PyObject* object) {
+  static PyObject* pack(PyObject* object, bool is_integrand) {
     static PyObject* module = nullptr;
     if (!module) module = PyImport_ImportModule("robustconic.kernel.predicates");
-    return module ? PyObject_CallMethod(module, "fixed_region", "Oi", object, OneRegion::kMostNodes) : nullptr;
-  }
-
-  static RC_OUTLINE const OneRegion* recall(PyObject* object) {
-    static Known* known[kRemembered];  // never freed at exit, when Python may be gone
-    static unsigned oldest = 0;
-    for (bool first = true;; first = false) {
-      for (const Known* entry : known) {
-        if (entry && entry->object.ptr() == object) return &entry->region;
-      }
-      if (!first) return nullptr;  // other threads pushed it out again
-      nb::object packed = nb::steal(enter_python([&] { return pack(object); }));
-      if (!packed.is_valid()) throw nb::python_error();
-      if (packed.is_none()) return nullptr;
-      Known* entry = new Known(object, packed);
-      delete std::exchange(known[oldest++ % kRemembered], entry);
-    }
+    return module ? PyObject_CallMethod(module, "fixed_region", "Oii", object, OneRegion::kMostNodes, int(is_integrand))
+                  : nullptr;
   }
 };
 

@@ -29,14 +29,21 @@ struct SceneCall : Call {
     if (!packed[1].is_none()) cells.numbers = table<std::int64_t>(packed[1]).first;
     if (cells.kind == Cells::kTriangles) {
       cells.triangles = operand(packed[2]);
-    } else if (cells.kind == Cells::kGrid) {
+      cells.has_tails = cells.triangles.to_tail != 0;
+      return;
+    }
+    int words = int(nb::len(handle(packed[2])));
+    cells.has_tails = words > 1;
+    if (cells.kind == Cells::kGrid) {
       auto x = table<double>(packed[2]), y = table<double>(packed[3]);
       cells.x = x.first;
       cells.y = y.first;
-      cells.columns = x.second - 1;
-      cells.rows = y.second - 1;
+      cells.columns = x.second / words - 1;
+      cells.rows = y.second / words - 1;
     } else {
-      cells.points = table<Point<double>>(packed[2]).first;
+      auto points = table<Point<double>>(packed[2]);
+      cells.points = points.first;
+      cells.point_count = points.second / words;
       cells.corners = table<std::int64_t>(packed[3]).first;
       cells.starts = table<std::int64_t>(packed[4]).first;
     }

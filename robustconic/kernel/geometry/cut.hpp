@@ -192,7 +192,8 @@ class Cut {
 
   void sharpen(int q, LaneSet lanes) {
     if (!(lanes &= exact_lanes_)) return;
-    LaneSet sharp = lanes_where((value(q).radius < 0x1p-84 * absolute(value(q).middle())) | (sign_[q] == 0));
+    LaneSet sharp =
+        lanes_where((value(q).radius < 0x1p16 * kPrecision * absolute(value(q).middle())) | (sign_[q] == 0));
     for_lanes(lanes & ~sharp, [&](int lane) { redo(q, lane); });
   }
 

@@ -74,13 +74,13 @@ class RoughConic {
     return overflow_guard(terms) + terms * kPolarBound + kFilterUnderflow;
   }
 
-  // On the triangles, after load().
+  // On the triangles, after load(). Without its tail a coordinate is within 2u, which makes a term's 7u into 11u.
   template <class Where>
   RC_INLINE RoughPolar polar(const Operand& f, const Operand& triangles, const Where& where) const {
     if (f.nodal()) return {nodal_polar(c, f.degree), nodal_error()};
     Point<Lanes> vertex[3];
     read_points<3>(triangles, where, vertex);
-    return {Conic<Lanes>(c).on(vertex), error<3>(vertex)};
+    return {Conic<Lanes>(c).on(vertex), error<3>(vertex) * (triangles.to_tail ? 1.5 : 1)};
   }
 
   // Four times the determinant of the quadratic part.
@@ -106,7 +106,7 @@ class RoughConic {
   bool is_set_ = false;
 };
 
-// A bound of the region, which may be infinite. Only a rational one has an error of its own.
+// A bound of the region, which may be infinite. Only one that is no float has an error of its own.
 struct RoughLevel {
   Lanes value, error;
 
@@ -119,10 +119,23 @@ struct RoughLevel {
     } else {
       value =
           bound.shared() ? splat<Lanes>(*reinterpret_cast<const double*>(bound.data)) : Rows<Where>(bound, group).at(0);
+      if (bound.to_tail) error += absolute(value) < kInfinity ? absolute(value) * 0x1p-51 : Lanes{};
     }
   }
 
   RC_INLINE Estimate from(Lanes b) const { return {b - value, error}; }
+};
+
+// One arc clips a corner: f is on one side of a level at that vertex, and on the other along all of the opposite side.
+struct Clip {
+  static constexpr int kKinds = 12;
+  int vertex;
+  int level;      // 0 for f = lower, and 1 for f = upper
+  bool is_above;  // at the vertex
+
+  constexpr int kind() const { return 4 * vertex + 2 * level + is_above; }
+  static constexpr Clip of_kind(int kind) { return {kind / 4, kind / 2 % 2, kind % 2 == 1}; }
+  bool is_kept() const { return is_above == (level == 0); }
 };
 
 // Which cells lie wholly in their regions, or wholly outside. On a triangle, f lies between its least and greatest bᵢⱼ.
@@ -130,8 +143,14 @@ class RegionFilter {
  public:
   struct Verdict {
     LaneSet inside = 0, outside = 0;
-    LaneSet crossed = 0;    // f − lower has both signs at the vertices
-    LaneSet above[3] = {};  // f − lower is positive at each vertex
+    LaneSet above[3] = {};  // at each vertex, f exceeds the lower level, or the upper if that alone cuts
+    LaneSet clipped = 0;
+    LaneSet by_upper = 0;  // f exceeds the lower level throughout
+
+    Clip clip(int lane) const {
+      int first = holds(above[0], lane), second = holds(above[1], lane), third = holds(above[2], lane);
+      return {first == second ? 2 : first == third, holds(by_upper, lane), first + second + third == 1};
+    }
   };
 
   explicit RegionFilter(const Regions& regions) : regions_(regions) {}
@@ -155,13 +174,25 @@ class RegionFilter {
     Verdict verdict{lanes_where(lower.from(least).positive() & upper.from(greatest).negative()),
                     lanes_where(lower.from(greatest).negative() | upper.from(least).positive())};
     if ((verdict.inside | verdict.outside) == Run::used) return verdict;
-    LaneSet above = 0, below = 0;
-#pragma GCC unroll 3
-    for (int k = 0; k < 3; ++k) {
-      above |= verdict.above[k] = lanes_where(lower.from(b[k]).positive());
-      below |= lanes_where(lower.from(b[k]).negative());
+    Mask by_upper = lower.from(least).positive();
+    RoughLevel& level = lower;
+    level.value = by_upper ? upper.value : lower.value;
+    level.error = by_upper ? upper.error : lower.error;
+    LaneSet above[6], below[6];
+#pragma GCC unroll 6
+    for (int q = 0; q < kCurvature; ++q) {
+      above[q] = lanes_where(level.from(b[q]).positive());
+      below[q] = lanes_where(level.from(b[q]).negative());
     }
-    verdict.crossed = above & below;
+#pragma GCC unroll 3
+    for (int i = 0; i < 3; ++i) {
+      int j = next(i), k = next(j);
+      verdict.above[i] = above[i];
+      verdict.clipped |= above[i] & below[j] & below[k] & below[kMiddle + j];
+      verdict.clipped |= below[i] & above[j] & above[k] & above[kMiddle + j];
+    }
+    verdict.clipped &= lanes_where(by_upper | upper.from(greatest).negative());
+    verdict.by_upper = lanes_where(by_upper);
     return verdict;
   }
 

@@ -28,6 +28,7 @@ class Moments {
  public:
   explicit Moments(int degree) : degree_(degree), size_(terms(degree)), room_(6 * size_) {}
 
+  int degree() const { return degree_; }
   void clear() { std::fill_n(sum(), size_, Ball{}); }
 
   // `weight` is twice the triangle's area, with a sign.
@@ -36,12 +37,22 @@ class Moments {
     add_triangle(weight, vertex, sum());
   }
 
+  // The two triangles on the diagonal from vertex 1 to vertex 2 whose third vertices are 0 and 3.
+  void add_quadrilateral(const Ball& first_weight, const Ball& last_weight, const Point<Ball>* vertex) {
+    Ball *series = scratch(0), *other = scratch(1);
+    point_series(first_weight, vertex[0], degree_, series);
+    point_series(last_weight, vertex[3], degree_, other);
+    for (int at = 0; at < size_; ++at) series[at] = series[at] + other[at];
+    for (int k = 1; k < 3; ++k) join_point(vertex[k], degree_, series);
+    add_series(series, sum());
+  }
+
   // The segment {0 ≤ t ≤ 1, s² ≤ (1 − t)(1 + kt)}, which lasts until the next. Only terms even in s are set.
   const Ball* standard_segment(const Ball& k, const Ball& one_plus_k) {
     // At k = −1 the arc is a corner and the segment is the triangle under it, where halving gets nowhere. Near there
     // the segment lies within the tangents at its ends, so it has at most the area 1 + k more, all within |s|, |t| ≤ 1.
     Lanes excess = one_plus_k.upper_size();
-    Mask corner = (excess < 0x1p-96) | ((excess < 1.0) & (one_plus_k.lower_size() <= 0.5 * excess));
+    Mask corner = (excess < 16 * kPrecision) | ((excess < 1.0) & (one_plus_k.lower_size() <= 0.5 * excess));
     halve_and_sum(select(corner, Ball{}, k), select(corner, Ball::constant(1), one_plus_k), kMostHalvings);
     if (lanes_where(corner)) {
       const Ball* triangle = standard_triangle();
@@ -99,8 +110,11 @@ class Moments {
 
   template <class Coordinate>
   void add_triangle(const Ball& weight, const Point<Coordinate>* vertex, Ball* to) {
-    Ball* series = scratch(0);
-    triangle_series(weight, vertex, degree_, series);
+    triangle_series(weight, vertex, degree_, scratch(0));
+    add_series(scratch(0), to);
+  }
+
+  void add_series(const Ball* series, Ball* to) const {
     for (int n = 0, at = 0; n <= degree_; ++n) {
       Ball factor = broadcast(tables.inverse_factorial[n + 2]);
       for (; at < terms(n); ++at) to[at] = mul_add(series[at], factor, to[at]);
@@ -153,13 +167,24 @@ class Moments {
   // each further factor w = 1 + (k − 1)t − kt² mixes three neighbours.
   void sum_series(const Ball& k) {
     Lanes size = k.upper_size(), tail = size;
-    int count = 1;
-    for (; count < kSeriesTerms && lanes_where(tail > 0x1p-100); ++count) tail = tail * size * kInflate;
-    // No coefficient after the first exceeds half of the first, and the sum of |k|ⁿ from n = count is under 2·tail.
+    int count = 1, in_balls = 1;
+    for (; count < kSeriesTerms && lanes_where(tail > kPrecision); ++count) {
+      in_balls += lanes_where(tail > 0x1p48 * kPrecision) != 0;
+      tail = tail * size * kInflate;
+    }
+    // No coefficient after the first exceeds half of the first, c₀. So the terms left out sum to under c₀·tail.
+    // Horner's rule in floats on the late ones is off by under 3u·c₀, and by under c₀ times the error of k, as |k| ≤
+    // 1/4.
     tail = size <= 0.25 ? tail + kUnderflow : splat<Lanes>(kNaN);
+    Lanes rough_k = k.middle(), late_error = k.radius + 0x1p-50;
     Ball* integral = scratch(2);
-    for (int j = 0; j <= degree_; ++j) integral[j] = broadcast(tables.segment_series[j][count - 1]);
-    for (int n = count - 2; n >= 0; --n) {
+    for (int j = 0; j <= degree_; ++j) {
+      const ScalarBall* c = tables.segment_series[j];
+      Lanes late{};
+      for (int n = count - 1; n >= in_balls; --n) late = mul_add(late, rough_k, splat<Lanes>(c[n].middle()));
+      integral[j] = Ball::exact(late).widened(late_error * c[0].hi);
+    }
+    for (int n = in_balls - 1; n >= 0; --n) {
       for (int j = 0; j <= degree_; ++j) integral[j] = mul_add(integral[j], k, broadcast(tables.segment_series[j][n]));
     }
     for (int j = 0; j <= degree_; ++j) integral[j] = integral[j].widened(tail * tables.segment_series[j][0].hi);

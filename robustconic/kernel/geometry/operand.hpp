@@ -31,7 +31,8 @@ struct Run {
   RC_INLINE Cell operator[](int lane) const { return first + lane; }
 };
 
-// Either a strided array of floats, in which NaN marks a number that is no float, or one row of rationals.
+// A strided array of floats, or one row of rationals. In an array, a number that is no float is NaN unless there are
+// tails: then it is its nearest float, a second word and an error bound, each `to_tail` bytes after the last.
 struct Operand {
   struct Axis {
     Cell length;
@@ -45,7 +46,7 @@ struct Operand {
 
   const char* data = nullptr;
   std::vector<Axis> axes;  // the batch's axes, last first, merged where possible; none if all cells share one row
-  std::ptrdiff_t column_stride = 0, vertex_stride = 0;
+  std::ptrdiff_t column_stride = 0, vertex_stride = 0, to_tail = 0;
   const Cell* index = nullptr;  // if given, the row of each cell
 
   std::vector<Wide> numerators;  // empty for floats
@@ -129,6 +130,27 @@ RC_INLINE void read_points(const Operand& operand, const Where& where, Point<Flo
   for (int k = 0; k < count; ++k) out[k] = rows.point(k * operand.vertex_stride, operand.column_stride);
 }
 
+// The number at an offset, with its tail.
+RC_INLINE Ball number_at(const Rows<Group>& rows, std::ptrdiff_t offset, std::ptrdiff_t to_tail) {
+  if (!to_tail) return Ball::exact(rows.at(offset));
+  return ball_about(rows.at(offset), rows.at(offset + to_tail), rows.at(offset + 2 * to_tail));
+}
+
+inline Wide number_at(const Rows<Cell>& row, std::ptrdiff_t offset, std::ptrdiff_t to_tail) {
+  if (!to_tail) return Wide::exact(row.at(offset));
+  return wide_about(row.at(offset), row.at(offset + to_tail), row.at(offset + 2 * to_tail));
+}
+
+// A triangle's vertices with their tails, which read_points leaves out.
+template <class Num, class Where>
+RC_OUTLINE void read_corners(const Operand& triangles, const Where& where, Point<Num>* out) {
+  Rows<Where> rows(triangles, where);
+  for (int k = 0; k < 3; ++k) {
+    std::ptrdiff_t x = k * triangles.vertex_stride, y = x + triangles.column_stride;
+    out[k] = {number_at(rows, x, triangles.to_tail), number_at(rows, y, triangles.to_tail)};
+  }
+}
+
 // A shape's coefficients times a positive denominator, which is returned.
 template <class Num, class Where>
 RC_OUTLINE Num read_shape(const Operand& shape, const Where& where, Num* out) {
@@ -181,7 +203,7 @@ inline void read(const Operand& operand, const Group& group, Ball* out) {
     for (int k = 0; k < operand.width; ++k) out[k] = out[k] * inverse;
   } else {
     Rows<Group> rows(operand, group);
-    for (int k = 0; k < operand.width; ++k) out[k] = Ball::exact(rows.at(k * operand.column_stride));
+    for (int k = 0; k < operand.width; ++k) out[k] = number_at(rows, k * operand.column_stride, operand.to_tail);
   }
 }
 
@@ -195,7 +217,7 @@ inline void read(const Operand& operand, Cell cell, Wide* out) {
     read_shape(operand, cell, out);
   } else {
     Rows<Cell> row(operand, cell);
-    for (int k = 0; k < operand.width; ++k) out[k] = Wide::exact(row.at(k * operand.column_stride));
+    for (int k = 0; k < operand.width; ++k) out[k] = number_at(row, k * operand.column_stride, operand.to_tail);
   }
 }
 
@@ -211,7 +233,7 @@ RC_OUTLINE inline void read_through_balls(const Operand& operand, const Group& g
 // At most six numbers as floats, with sizes such that each is within 2^-53·size of the truth and at most size.
 template <class Where>
 void read(const Operand& operand, const Where& group, Lanes* out, Lanes* size) {
-  if (operand.rational() || is_shape(operand.form) || operand.form == Form::kBilinear) {
+  if (operand.rational() || is_shape(operand.form) || operand.form == Form::kBilinear || operand.to_tail) {
     return read_through_balls(operand, Group(kLanes, [&](Cell lane) { return group[int(lane)]; }), out, size);
   }
   Rows<Where> rows(operand, group);

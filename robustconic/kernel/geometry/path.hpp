@@ -14,7 +14,7 @@ struct Mark {
   double hi, lo = 0;
 
   bool operator<(const Mark& other) const { return hi < other.hi || (hi == other.hi && lo < other.lo); }
-  ScalarBall ball() const { return ScalarBall::charged(hi, lo, 0); }
+  ScalarBall ball() const { return ball_about(hi, lo, 0.0); }
 
   static Mark sum(double a, double b) {
     auto [hi, lo] = two_sum(a, b);

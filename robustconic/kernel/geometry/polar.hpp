@@ -121,7 +121,7 @@ class PolarReader {
   PolarReader(const Product& f, const Operand& triangles) : f_(f), triangles_(triangles), expanded_(f) {}
 
   template <class Where>
-  Polar<Num> operator()(const Where& where) {
+  RC_OUTLINE Polar<Num> operator()(const Where& where) {
     Num c[6] = {};
     if (f_.factors.size() > 1) {
       std::copy_n(expanded_.expand(triangles_, where), terms(f_.degree), c);
@@ -129,12 +129,27 @@ class PolarReader {
     }
     read(f_.factors[0], where, c);
     if (f_.factors[0].nodal()) return nodal_polar(c, f_.degree);
+    if (triangles_.to_tail) return with_tails(c, where);
     Point<FloatOf<Where>> vertex[3];
     read_points<3>(triangles_, where, vertex);
     return Conic<Num>(c).on(vertex);
   }
 
  private:
+  template <class Where>
+  RC_OUTLINE Polar<Num> with_tails(const Num* c, const Where& where) const {
+    Point<Num> vertex[3];
+    read_corners(triangles_, where, vertex);
+    Conic<Num> conic(c);
+    Polar<Num> b;
+    for (int i = 0; i < 3; ++i) {
+      PolarLine<Num> line = conic.polar(vertex[i]);
+      b[kValue + i] = line(vertex[i]);
+      b[kMiddle + i] = line(vertex[next(i)]);
+    }
+    return b;
+  }
+
   const Product& f_;
   const Operand& triangles_;
   ReferencePolynomial<Num> expanded_;

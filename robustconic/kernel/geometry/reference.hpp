@@ -23,6 +23,13 @@ RC_INLINE Num doubled_area(const Point<Float>* vertex) {
   return cross(edge<Num>(vertex[0], vertex[1]), edge<Num>(vertex[0], vertex[2]));
 }
 
+template <class Num, class Where>
+RC_OUTLINE Num doubled_area(const Operand& triangles, const Where& where) {
+  Point<Num> vertex[3];
+  read_corners(triangles, where, vertex);
+  return cross(vertex[1] - vertex[0], vertex[2] - vertex[0]);
+}
+
 // Expands a product. In Wide numbers the result is the polynomial times its denominator.
 template <class Num>
 class ReferencePolynomial {
@@ -66,10 +73,10 @@ class ReferencePolynomial {
   template <class Where>
   static void on_triangle(Num* p, int degree, const Operand& triangles, const Where& where, int turn, Num* room,
                           Num* out) {
-    Point<FloatOf<Where>> vertex[3];
-    read_points<3>(triangles, where, vertex);
+    Point<Num> vertex[3];
+    read_corners(triangles, where, vertex);
     std::rotate(vertex, vertex + turn, vertex + 3);
-    Point<Num> s = edge<Num>(vertex[0], vertex[1]), t = edge<Num>(vertex[0], vertex[2]);
+    Point<Num> s = vertex[1] - vertex[0], t = vertex[2] - vertex[0];
     shift(p, degree, vertex[0]);
     substitute<1>(p, degree, {s.x, t.x}, {s.y, t.y}, room, out);
   }

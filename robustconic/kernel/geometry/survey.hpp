@@ -45,10 +45,20 @@ inline Polar<Wide> exact_level(const Polar<Wide>& b, const Product& f, const Ope
   return result;
 }
 
+// The lanes in which just one arc bounds a part, from the inside of one side to that of another.
+struct LoneArcs {
+  LaneSet lanes = 0, curved = 0, holds_apex = 0;
+  int apex[kLanes] = {};  // the vertex between the two sides
+  Segment arc{};          // its middle, ±u, v and k
+};
+
 // A part of the triangle in each lane.
 class Section {
  public:
-  LaneSet cut = 0;  // the lanes in which it may be neither empty nor whole
+  LaneSet cut = 0;            // the lanes in which it may be neither empty nor whole
+  LaneSet level_cut[2] = {};  // of a band, those in which its lower and its upper level cut
+
+  bool is_cut_by(int level, int lane) const { return holds(level_cut[level], lane); }
 
   // Prepares for the other two.
   virtual void divide(Effort effort) = 0;
@@ -56,6 +66,8 @@ class Section {
   virtual int nearest_vertex(int lane) const = 0;
   // The moments in the frame, with area measured as on the reference triangle.
   virtual const Ball* integrate(const Frame& frame, Moments& moments) = 0;
+  // Those of one level of a band.
+  virtual LoneArcs lone_arcs(int) { return {}; }
 
  protected:
   ~Section() = default;
@@ -84,7 +96,7 @@ class Survey final : public Section {
         above[level][lane] = regions_.is_open && outline.vanishes ? Coverage::kNone : outline.coverage;
       });
     }
-    cut = level_cut_[0] = level_cut_[1] = 0;
+    cut = level_cut[0] = level_cut[1] = 0;
     for_lanes(group.used, [&](int lane) {
       Coverage lower = above[0][lane], upper = above[1][lane];
       auto either = [&](Coverage kind) { return lower == kind || upper == kind; };
@@ -97,14 +109,26 @@ class Survey final : public Section {
       if (coverage[lane] != Coverage::kPart) return;
       cut |= 1u << lane;
       for (int level = 0; level < 2; ++level)
-        level_cut_[level] |= LaneSet(above[level][lane] == Coverage::kPart) << lane;
+        level_cut[level] |= LaneSet(above[level][lane] == Coverage::kPart) << lane;
     });
   }
 
-  bool is_cut_by(int level, int lane) const { return holds(level_cut_[level], lane); }
-
-  // After divide(), the conic of a level that cuts.
-  Cut& conic(int level) { return cut_[level]; }
+  LoneArcs lone_arcs(int level) override {
+    LoneArcs found;
+    Cut& conic = cut_[level];
+    Chord chord[kLanes];
+    for_lanes(cut & ~level_cut[1 - level], [&](int lane) {
+      Chords chords(conic.outline[lane]);
+      auto [from, to] = chord[lane] = chords.chord[0];
+      if (chords.count != 1 || std::min(from, to) < 3 || side_of(from) == side_of(to)) return;
+      found.apex[lane] = next(side_of(from)) == side_of(to) ? side_of(to) : side_of(from);
+      found.lanes |= 1u << lane;
+      found.curved |= LaneSet(!conic.outline[lane].straight) << lane;
+      found.holds_apex |= LaneSet(conic.sign(kValue + found.apex[lane], lane) > 0) << lane;
+    });
+    if (found.lanes) found.arc = found.curved ? conic.segment(chord, found.lanes) : conic.chord(chord, found.lanes);
+    return found;
+  }
 
   // In place of look(): the conic f = lower, before any walk.
   Cut& start_lower(const Group& group, Effort effort) {
@@ -118,10 +142,10 @@ class Survey final : public Section {
   // {f ≤ upper} less {f ≤ lower}, whichever takes less away.
   void divide(Effort effort) override {
     for (int level = 0; level < 2; ++level) {
-      if (!level_cut_[level]) continue;
-      cut_[level].locate(level_cut_[level], effort == Effort::kExactIntegrand);
+      if (!level_cut[level]) continue;
+      cut_[level].locate(level_cut[level], effort == Effort::kExactIntegrand);
       int last = -1;
-      for_lanes(level_cut_[level], [&](int lane) {
+      for_lanes(level_cut[level], [&](int lane) {
         int sign = is_cut_by(1 - level, lane) && cut_[0].is_mostly_positive(lane) != bool(level) ? -1 : 1;
         const Cut& conic = cut_[level];
         Pieces* pieces = pieces_[level];
@@ -193,7 +217,7 @@ class Survey final : public Section {
   bool add_triangles(int level, int slot, const Frame& frame, Moments& moments) {
     LaneSet lanes = 0, negative = 0;
     int which[3][kLanes];
-    for_lanes(level_cut_[level], [&](int lane) {
+    for_lanes(level_cut[level], [&](int lane) {
       const Pieces& pieces = pieces_[level][lane];
       if (slot >= pieces.triangles) return;
       lanes |= 1u << lane, negative |= LaneSet(pieces.triangle_sign < 0) << lane;
@@ -231,7 +255,7 @@ class Survey final : public Section {
   bool add_segments(int level, int slot, const Frame& frame, Moments& moments) {
     LaneSet lanes = 0, negative = 0;
     Chord chord[kLanes];
-    for_lanes(level_cut_[level], [&](int lane) {
+    for_lanes(level_cut[level], [&](int lane) {
       const Pieces& pieces = pieces_[level][lane];
       if (slot >= pieces.chords.count) return;
       lanes |= 1u << lane, negative |= LaneSet(pieces.segment_sign < 0) << lane;
@@ -256,7 +280,6 @@ class Survey final : public Section {
   Polar<Ball> b_;
   std::vector<Polar<Wide>> exact_b_;
   Cut cut_[2];
-  LaneSet level_cut_[2] = {};
   Pieces pieces_[2][kLanes];
 };
 

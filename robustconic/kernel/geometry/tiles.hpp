@@ -15,11 +15,14 @@ struct Cells {
   Operand triangles;                      // one for each case
   const std::int64_t* numbers = nullptr;  // for the other kinds, each case's cell
 
+  bool has_tails = false;  // if so, each table goes on with two more of its length, as in an Operand
+
   const double *x = nullptr, *y = nullptr;  // a grid's edges
   Cell columns = 0, rows = 0;
 
   const Point<double>* points = nullptr;  // a tiling
   const std::int64_t *corners = nullptr, *starts = nullptr;
+  Cell point_count = 0;
 
   // Visits each triangle of a case with its number among those of all cells.
   template <class Function>
@@ -27,19 +30,25 @@ struct Cells {
     Cell cell = numbers ? numbers[index] : index;
     Cell first = kind == kTiling ? starts[cell] : kind == kGrid ? 2 * cell : cell;
     Cell end = kind == kTiling ? starts[cell + 1] : kind == kGrid ? first + 2 : first + 1;
-    Cell j = kind == kGrid ? cell / columns : 0, i = cell - j * columns;
-    for (Cell tile = first; tile < end; ++tile) {
-      Triangle triangle;
-      if (kind == kTriangles) {
-        read_points<3>(triangles, index, triangle.data());
-      } else if (kind == kTiling) {
-        for (int k = 0; k < 3; ++k) triangle[k] = points[corners[3 * tile + k]];
-      } else {
-        Cell upper = tile - first;
-        triangle = {{{x[i], y[j]}, {x[i + 1], y[j + upper]}, {x[i + 1 - upper], y[j + 1]}}};
+    for (Cell tile = first; tile < end; ++tile) visit(word_of(index, tile, 0), tile);
+  }
+
+  // One word of each coordinate of a tile.
+  RC_INLINE Triangle word_of(Cell index, Cell tile, int word) const {
+    Triangle triangle;
+    if (kind == kTriangles) {
+      Rows<Cell> row(triangles, index);
+      for (int k = 0; k < 3; ++k) {
+        triangle[k] = row.point(k * triangles.vertex_stride + word * triangles.to_tail, triangles.column_stride);
       }
-      visit(triangle, tile);
+    } else if (kind == kTiling) {
+      for (int k = 0; k < 3; ++k) triangle[k] = points[word * point_count + corners[3 * tile + k]];
+    } else {
+      Cell j = tile / 2 / columns, upper = tile % 2;
+      const double *xs = x + word * (columns + 1) + (tile / 2 - j * columns), *ys = y + word * (rows + 1) + j;
+      triangle = {{{xs[0], ys[0]}, {xs[1], ys[upper]}, {xs[1 - upper], ys[1]}}};
     }
+    return triangle;
   }
 };
 
@@ -50,13 +59,22 @@ class Tiles {
   Operand triangles;
   Cell count = 0;
 
-  Tiles()
-      : corners_(new Triangle[kRoom]), owners_(new Cell[kRoom]), numbers_(new Cell[kRoom]), halves_(new Cell[kRoom]) {
+  explicit Tiles(bool has_tails = false)
+      : corners_(new Triangle[(has_tails ? 3 : 1) * kRoom]),
+        owners_(new Cell[kRoom]),
+        numbers_(new Cell[kRoom]),
+        halves_(new Cell[kRoom]) {
     triangles.data = reinterpret_cast<const char*>(corners_.get());
     triangles.axes = {{kRoom, sizeof(Triangle)}};
     triangles.width = 2;
     triangles.column_stride = sizeof(double);
     triangles.vertex_stride = sizeof(Point<double>);
+    triangles.to_tail = has_tails ? kRoom * sizeof(Triangle) : 0;
+  }
+
+  // Of the tile that is added next.
+  void set_tails(const Cells& cells, Cell owner, Cell number) {
+    for (int word : {1, 2}) corners_[word * kRoom + count] = cells.word_of(owner, number, word);
   }
 
   RC_INLINE void add(const Triangle& triangle, Cell owner, Cell number) {

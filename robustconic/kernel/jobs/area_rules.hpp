@@ -43,20 +43,20 @@ class AreaRules final : public Target {
     return settled;
   }
 
-  LaneSet cut(Survey& survey, const Group& group, const Ball& area, Effort effort) override {
-    survey.divide(effort);
+  LaneSet cut(Section& section, const Group& group, const Ball& area, Effort effort) override {
+    section.divide(effort);
     int turn[kLanes] = {};
     Sweep sweep[kLanes];
-    LaneSet swept = effort == Effort::kBalls ? find_sweeps(survey, sweep, turn) : 0;
-    for_lanes(survey.cut & ~swept, [&](int lane) { turn[lane] = survey.nearest_vertex(lane); });
-    const Ball* moments = survey.integrate(reference_frame(turn), moments_);
+    LaneSet swept = effort == Effort::kBalls ? find_sweeps(section, sweep, turn) : 0;
+    for_lanes(section.cut & ~swept, [&](int lane) { turn[lane] = section.nearest_vertex(lane); });
+    const Ball* moments = section.integrate(reference_frame(turn), moments_);
     Lanes part = moments[0].middle();
     LaneSet known = lanes_where((moments[0].radius < 0x1p-50 * part) & (part > kLeastPart)), settled = 0;
     std::optional<BandLevels> levels;
-    for_lanes(survey.cut & known & has_plain_area(area), [&](int lane) {
+    for_lanes(section.cut & known & has_plain_area(area), [&](int lane) {
       Cell cell = group.cell[lane];
       auto slice = [&](const auto& both, int words) {
-        slicer_.fill(those_that_cut(both, survey, lane), turn[lane], part[lane], words, nodes_);
+        slicer_.fill(those_that_cut(both, section, lane), turn[lane], part[lane], words, nodes_);
       };
       if (effort == Effort::kExactIntegrand) {
         slice(exact_levels(cell), 4);
@@ -105,30 +105,18 @@ class AreaRules final : public Target {
     return kMomentTolerance * moments[0].middle()[lane] - sums_.miss(moments, lane);
   }
 
-  // Returns the lanes in which just one arc bounds the region, from the inside of one side to that of another.
-  static LaneSet find_sweeps(Survey& survey, Sweep* sweep, int* turn) {
+  // Returns the lanes in which a lone arc bounds the region.
+  static LaneSet find_sweeps(Section& section, Sweep* sweep, int* turn) {
     LaneSet found = 0;
     for (int level = 0; level < 2; ++level) {
-      Cut& conic = survey.conic(level);
-      Chord chord[kLanes];
-      LaneSet lanes = 0, curved = 0;
-      for_lanes(survey.cut, [&](int lane) {
-        if (survey.is_cut_by(1 - level, lane)) return;
-        Chords chords(conic.outline[lane]);
-        auto [from, to] = chord[lane] = chords.chord[0];
-        if (chords.count != 1 || std::min(from, to) < 3 || side_of(from) == side_of(to)) return;
-        lanes |= 1u << lane;
-        curved |= LaneSet(!conic.outline[lane].straight) << lane;
+      if (!section.level_cut[level]) continue;
+      LoneArcs arcs = section.lone_arcs(level);
+      for_lanes(arcs.lanes & section.cut, [&](int lane) {
+        bool is_fan = holds(arcs.holds_apex, lane);
+        turn[lane] = is_fan ? arcs.apex[lane] : next(arcs.apex[lane]);
+        sweep[lane] = sweep_of(arcs.arc, lane, turn[lane], holds(arcs.curved, lane), is_fan);
       });
-      if (!lanes) continue;
-      Segment arc = curved ? conic.segment(chord, lanes) : conic.chord(chord, lanes);
-      for_lanes(lanes, [&](int lane) {
-        int a = side_of(chord[lane].from), b = side_of(chord[lane].to), apex = next(a) == b ? b : a;
-        bool is_fan = conic.sign(kValue + apex, lane) > 0;
-        turn[lane] = is_fan ? apex : next(apex);
-        sweep[lane] = sweep_of(arc, lane, turn[lane], holds(curved, lane), is_fan);
-      });
-      found |= lanes;
+      found |= arcs.lanes;
     }
     return found;
   }
@@ -219,10 +207,10 @@ class AreaRules final : public Target {
 
   // Scaled to a size near 1.
   template <class Num>
-  static Levels<Num> those_that_cut(const Levels<Num>& both, const Survey& survey, int lane) {
+  static Levels<Num> those_that_cut(const Levels<Num>& both, const Section& section, int lane) {
     Levels<Num> levels;
     for (int l = 0; l < 2; ++l) {
-      if (survey.is_cut_by(l, lane)) levels.polar[levels.count++] = both.polar[l];
+      if (section.is_cut_by(l, lane)) levels.polar[levels.count++] = both.polar[l];
     }
     double size = 0;
     for (const Num& value : levels.polar[0]) size += absolute(value.middle());

@@ -8,7 +8,7 @@ namespace rc {
 // Rounded values, as many a cell as the measure is wide. `balls`, if given, receives the last ball of each, for tests.
 class Values final : public Target {
  public:
-  Values(Measure& measure, Tolerance tolerance, double* values, ScalarBall* balls)
+  Values(Measure& measure, Tolerance tolerance, double* values, ShortBall* balls)
       : measure_(measure), width_(measure.width()), tolerance_(tolerance), values_(values), balls_(balls) {}
 
   LaneSet whole(const Group& group, const Ball& area) override {
@@ -23,10 +23,10 @@ class Values final : public Target {
     return true;
   }
 
-  LaneSet cut(Survey& survey, const Group& group, const Ball& area, Effort effort) override {
+  LaneSet cut(Section& section, const Group& group, const Ball& area, Effort effort) override {
     LaneSet vanishing = 0;
-    const Ball* integrals = measure_.cut(survey, group, effort, vanishing);
-    return vanishing | store(group, survey.cut, integrals, area);
+    const Ball* integrals = measure_.cut(section, group, effort, vanishing);
+    return vanishing | store(group, section.cut, integrals, area);
   }
 
  private:
@@ -34,7 +34,8 @@ class Values final : public Target {
   RC_INLINE LaneSet store(const Group& group, LaneSet lanes, const Ball* integrals, const Ball& area) {
     for (int at = 0; at < width_; ++at) {
       Ball integral = integrals[at] * area;
-      if (balls_) for_lanes(lanes, [&](int lane) { balls_[group[lane] * width_ + at] = lane_of(integral, lane); });
+      if (balls_)
+        for_lanes(lanes, [&](int lane) { balls_[group[lane] * width_ + at] = lane_of(integral, lane).shortened(); });
       Lanes value;
       lanes &= lanes_where(settle(integral, tolerance_, value));
       for_lanes(lanes, [&](int lane) { values_[group[lane] * width_ + at] = value[lane] + 0.0; });
@@ -46,7 +47,7 @@ class Values final : public Target {
   int width_;
   Tolerance tolerance_;
   double* values_;
-  ScalarBall* balls_;
+  ShortBall* balls_;
 };
 
 // One ball a block: the sum over the cells that are not handed over.
@@ -63,10 +64,10 @@ class BallSum final : public Target {
     return numerator.is_zero() || add(1, broadcast(numerator.ball() / integrand_.denominator(0).ball()), true);
   }
 
-  LaneSet cut(Survey& survey, const Group& group, const Ball& area, Effort effort) override {
+  LaneSet cut(Section& section, const Group& group, const Ball& area, Effort effort) override {
     LaneSet vanishing = 0;
-    Ball integral = *integrand_.cut(survey, group, effort, vanishing) * area;
-    return vanishing | add(survey.cut & ~vanishing, integral, effort == Effort::kExactIntegrand);
+    Ball integral = *integrand_.cut(section, group, effort, vanishing) * area;
+    return vanishing | add(section.cut & ~vanishing, integral, effort == Effort::kExactIntegrand);
   }
 
   void end(const Block& block) override {

@@ -46,12 +46,12 @@ class ElementMatrices final : public Target {
     return store(group, group.used, turn, whole_parts_, area);
   }
 
-  LaneSet cut(Survey& survey, const Group& group, const Ball& area, Effort effort) override {
-    survey.divide(effort);
+  LaneSet cut(Section& section, const Group& group, const Ball& area, Effort effort) override {
+    section.divide(effort);
     int turn[kLanes] = {};
-    for_lanes(survey.cut, [&](int lane) { turn[lane] = survey.nearest_vertex(lane); });
-    combine(survey.integrate(reference_frame(turn), moments_), cut_parts_);
-    return store(group, survey.cut, turn, cut_parts_, area);
+    for_lanes(section.cut, [&](int lane) { turn[lane] = section.nearest_vertex(lane); });
+    combine(section.integrate(reference_frame(turn), moments_), cut_parts_);
+    return store(group, section.cut, turn, cut_parts_, area);
   }
 
  private:

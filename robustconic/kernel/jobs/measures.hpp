@@ -47,30 +47,18 @@ class Integrand final : public Measure {
         weighted_[at] = weighted_[at] * broadcast(tables.triangle_weight[at]);
     }
     if (g_.degree == 0) return weighted_.data();
-    Point<Lanes> vertex[3];
-    read_points<3>(triangles_, group, vertex);
-    integral_ = pair_with_triangle(weighted_.data(), vertex, g_.degree, coefficients_.data());
+    if (Point<Lanes> vertex[3]; !triangles_.to_tail) {
+      read_points<3>(triangles_, group, vertex);
+      integral_ = pair_with_triangle(weighted_.data(), vertex, g_.degree, coefficients_.data());
+    } else {
+      Frame frame = plain_frame(triangles_, group);
+      integral_ = pair_with_triangle(weighted_.data(), frame.data(), g_.degree, coefficients_.data());
+    }
     return &integral_;
   }
 
   const Wide* whole_exactly(Cell cell) override {
-    int size = terms(g_.degree);
-    wide_.resize(2 * size);
-    Wide *c = wide_.data(), *series = c + size;
-    if (g_.plain()) {
-      Point<double> vertex[3];
-      read_points<3>(triangles_, cell, vertex);
-      triangle_series(Wide::exact(1), vertex, g_.degree, series);
-      read(g_.factors[0], cell, c);
-      for (int at = 0; at < size; ++at) c[at] = c[at] * series[at];
-    }
-    const Wide* weighted =
-        g_.plain() ? c : exact_.expand(triangles_, cell);  // the reference triangle's series is all ones
-    Wide sum;
-    for (int n = 0, at = 0; n <= g_.degree; ++n) {
-      sum = sum * double(n + 2);
-      for (; at < terms(n); ++at) sum = mul_add(weighted[at], tables.factorials[at], sum);
-    }
+    Wide sum = g_.factors.size() == 1 && g_.factors[0].nodal() ? nodal_sum(cell) : sum_of_terms(cell);
     exact_integral_ = sum.is_zero() ? sum : sum * Area::exactly(triangles_, cell);
     return &exact_integral_;
   }
@@ -100,6 +88,35 @@ class Integrand final : public Measure {
   }
 
  private:
+  // The mean of a nodal g is that of its last three values.
+  Wide nodal_sum(Cell cell) {
+    wide_.resize(6);
+    read(g_.factors[0], cell, wide_.data());
+    const Wide* last = &wide_[terms(g_.degree) - 3];
+    return (last[0] + last[1] + last[2]) * (g_.degree == 1 ? 1.0 : 4.0);
+  }
+
+  Wide sum_of_terms(Cell cell) {
+    int size = terms(g_.degree);
+    wide_.resize(2 * size);
+    Wide *c = wide_.data(), *series = c + size;
+    if (g_.plain()) {
+      Point<Wide> vertex[3];
+      read_corners(triangles_, cell, vertex);
+      triangle_series(Wide::exact(1), vertex, g_.degree, series);
+      read(g_.factors[0], cell, c);
+      for (int at = 0; at < size; ++at) c[at] = c[at] * series[at];
+    }
+    const Wide* weighted =
+        g_.plain() ? c : exact_.expand(triangles_, cell);  // the reference triangle's series is all ones
+    Wide sum;
+    for (int n = 0, at = 0; n <= g_.degree; ++n) {
+      sum = sum * double(n + 2);
+      for (; at < terms(n); ++at) sum = mul_add(weighted[at], tables.factorials[at], sum);
+    }
+    return sum;
+  }
+
   RC_OUTLINE const Ball* pair(const Ball* coefficients, const Ball* moments) {
     Ball sum = coefficients[0] * moments[0];
     for (int at = 1; at < terms(g_.degree); ++at) sum = mul_add(coefficients[at], moments[at], sum);
@@ -140,14 +157,13 @@ class Monomials final : public Measure {
   }
 
   const Wide* whole_exactly(Cell cell) override {
-    Point<double> vertex[3];
     Point<Wide> moved[3];
     Wide origin[2];
-    read_points<3>(triangles_, cell, vertex);
+    read_corners(triangles_, cell, moved);
     read(origin_, cell, origin);
     const Wide& scale = origin_.denominator;
     for (int k = 0; k < 3; ++k) {
-      moved[k] = {mul_add(scale, vertex[k].x, -origin[0]), mul_add(scale, vertex[k].y, -origin[1])};
+      moved[k] = {mul_add(scale, moved[k].x, -origin[0]), mul_add(scale, moved[k].y, -origin[1])};
     }
     series_.resize(terms(degree_));
     triangle_series(Area::exactly(triangles_, cell), moved, degree_, series_.data());

@@ -14,9 +14,9 @@ namespace rc {
 struct Delivery {
   std::uint8_t* status;
   Tolerance tolerance;
-  double* values = nullptr;     // rounded, as many as the measure is wide
-  ScalarBall* balls = nullptr;  // for sums: exactly zero where the region misses the cell
-  double* words = nullptr;      // kWords a block: the exact sum over uncut cells, times the denominator
+  double* values = nullptr;    // rounded, as many as the measure is wide
+  ShortBall* balls = nullptr;  // for sums: exactly zero where the region misses the cell
+  double* words = nullptr;     // kWords a block: the exact sum over uncut cells, times the denominator
   bool* shares_area = nullptr;
 };
 
@@ -43,9 +43,8 @@ class Mosaic final : Target {
     for (Block block; shift.take(block);) {
       Wide uncut;
       for (first_ = block.begin; first_ < block.end; first_ += step) {
-        cases_.clear();
-        for (Cell index = first_; index < std::min(block.end, first_ + step); ++index) cases_.push_back(index);
-        if (!delivery_.words) round(false, uncut);
+        cases_ = cases_left({block.index, first_, std::min(block.end, first_ + step)}, delivery_.status);
+        if (!cases_.empty() && !delivery_.words) round(false, uncut);
         if (!cases_.empty()) round(true, uncut);
       }
       if (delivery_.words) std::copy_n(uncut.word, uncut.size, delivery_.words + block.index * kWords);
@@ -68,6 +67,7 @@ class Mosaic final : Target {
     for (Cell index : cases_) {
       scene_.cells.for_tiles(index, [&](const Triangle& triangle, Cell number) {
         if (tiles_.count == Tiles::kRoom) work_on_tiles();
+        if (scene_.cells.has_tails) tiles_.set_tails(scene_.cells, index, number);
         if (is_finite(triangle)) return tiles_.add(triangle, index, number);
         tallies_[index - first_].lost = kSignInDoubt;
       });
@@ -165,16 +165,16 @@ class Mosaic final : Target {
     return true;
   }
 
-  LaneSet cut(Survey& survey, const Group& group, const Ball& area, Effort effort) override {
-    LaneSet lanes = survey.cut & has_area(area);
+  LaneSet cut(Section& section, const Group& group, const Ball& area, Effort effort) override {
+    LaneSet lanes = section.cut & has_area(area);
     note_area(group, lanes);
-    return delivery_.shares_area ? lanes : delivery_.words ? 0 : add_cut(survey, group, area, effort);
+    return delivery_.shares_area ? lanes : delivery_.words ? 0 : add_cut(section, group, area, effort);
   }
 
   LaneSet add_cut(Section& section, const Group& group, const Ball& area, Effort effort) {
     LaneSet vanishing = 0;
     const Ball* integrals = measure_.cut(section, group, effort, vanishing);
-    double looseness = is_last_ && effort != Effort::kExactIntegrand ? 0x1p-80 : kInfinity;
+    double looseness = is_last_ && effort != Effort::kExactIntegrand ? 0x1p20 * kPrecision : kInfinity;
     return vanishing | add(group, section.cut & ~vanishing, integrals, area, looseness);
   }
 
@@ -210,7 +210,7 @@ class Mosaic final : Target {
     if (delivery_.balls) {
       ScalarBall ball = ball_of(tally, first, 0);
       bool is_tight = ball.radius <= (is_last_ ? 0x1p1000 : 0x1p-72 * absolute(ball.middle()));
-      if (is_tight) delivery_.balls[index] = ball;
+      if (is_tight) delivery_.balls[index] = ball.shortened();
       return is_tight;
     }
     double* values = delivery_.values + index * width_;

@@ -246,7 +246,7 @@ class Overlay final : public Section {
       if (stretch->start < 3) path_.turn(i, Mark{0}, 0);
       for (int end : {stretch->start, stretch->end}) {
         if (end < 3) continue;
-        ScalarBall at = lane_of(conic.landmark(end)[next(side)], lane);
+        ShortBall at = lane_of(conic.landmark(end)[next(side)], lane).shortened();
         if (at.upper_size() < kInfinity) {
           path_.turn(i, Mark::sum(at.hi, at.lo), at.radius);
         } else {

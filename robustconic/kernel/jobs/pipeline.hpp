@@ -1,18 +1,17 @@
 // The one place where a cell moves from floats to balls to exact set-up, and at last is handed over.
 #pragma once
 
-#include "geometry/filter.hpp"
-#include "geometry/survey.hpp"
+#include "geometry/corner.hpp"
 #include "jobs/run.hpp"
 
 namespace rc {
 
 enum Status : std::uint8_t {
   kByFloats = 0,  // the region is empty
-  kByBalls = 1,
-  kByExpansions = 2,
-  kSignInDoubt = 3,  // handed over
-  kBallTooWide = 4,  // handed over
+  kByBalls = kBallWords == 2 ? 1 : 3,
+  kByExpansions = kBallWords == 2 ? 2 : 3,
+  kSignInDoubt = 4,  // handed over
+  kBallTooWide = 5,  // handed over
 };
 
 // Twice the triangles' areas, exact to the balls' precision however thin they are.
@@ -24,8 +23,8 @@ struct Area {
   RC_INLINE Area(const Operand& triangles, const Group& group) {
     Point<Lanes> vertex[3];
     read_points<3>(triangles, group, vertex);
-    doubled = absolute(doubled_area<Ball>(vertex));
-    for_lanes(group.used & ~lanes_where(doubled.radius < 0x1p-84 * doubled.middle()), [&](int lane) {
+    doubled = absolute(triangles.to_tail ? doubled_area<Ball>(triangles, group) : doubled_area<Ball>(vertex));
+    for_lanes(group.used & ~lanes_where(doubled.radius < 0x1p16 * kPrecision * doubled.middle()), [&](int lane) {
       for (const Point<Lanes>& p : vertex) not_finite |= LaneSet(std::isnan(p.x[lane] * 0 + p.y[lane] * 0)) << lane;
       if (holds(not_finite, lane)) return;
       Wide value = exactly(triangles, group.cell[lane]);
@@ -34,11 +33,7 @@ struct Area {
     });
   }
 
-  static Wide exactly(const Operand& triangles, Cell cell) {
-    Point<double> vertex[3];
-    read_points<3>(triangles, cell, vertex);
-    return absolute(doubled_area<Wide>(vertex));
-  }
+  static Wide exactly(const Operand& triangles, Cell cell) { return absolute(doubled_area<Wide>(triangles, cell)); }
 
   static int orientation(const Operand& triangles, Cell cell) {
     Point<double> vertex[3];
@@ -55,23 +50,36 @@ class Target {
   virtual LaneSet whole(const Group& group, const Ball& area) = 0;
   // For those that are left.
   virtual bool whole_exactly(Cell) { return false; }
-  // For the lanes survey.cut, at each effort in turn.
-  virtual LaneSet cut(Survey& survey, const Group& group, const Ball& area, Effort effort) = 0;
+  // For the lanes section.cut, at each effort in turn.
+  virtual LaneSet cut(Section& section, const Group& group, const Ball& area, Effort effort) = 0;
   virtual void end(const Block&) {}
 
  protected:
   ~Target() = default;
 };
 
+// The cases of a block that these balls are to try: all, or for longer ones those that the short ones left.
+inline std::vector<Cell> cases_left(const Block& block, const std::uint8_t* status) {
+  std::vector<Cell> cases;
+  for (Cell index = block.begin; index < block.end; ++index) {
+    if (kBallWords == 2 || status[index] == kBallTooWide) cases.push_back(index);
+  }
+  return cases;
+}
+
 class Pipeline {
  public:
-  // `status` starts as zeros.
-  Pipeline(const Regions& regions, Target& target, std::uint8_t* status)
-      : regions_(regions), target_(target), status_(status), survey_(regions) {}
+  // `status` starts as zeros. Where longer balls will `follow`, it leaves to them what they do more cheaply.
+  Pipeline(const Regions& regions, Target& target, std::uint8_t* status, bool follow = false)
+      : regions_(regions), target_(target), status_(status), follow_(follow), corner_(regions), survey_(regions) {}
 
   RC_OUTLINE void work(Shift& shift) {
     for (Block block; shift.take(block); target_.end(block)) {
-      sort(block);
+      if constexpr (kBallWords == 2) {
+        sort(block);
+      } else {
+        sort(cases_left(block, status_));
+      }
       finish(Effort::kBalls, shift.pulse);
     }
   }
@@ -94,7 +102,9 @@ class Pipeline {
     for_groups(cells, [&](const auto& group) {
       RegionFilter::Verdict verdict = filter(group);
       for_lanes(group.used & verdict.inside, [&](int lane) { whole_.push_back(group[lane]); });
-      for_lanes(group.used & ~(verdict.inside | verdict.outside), [&](int lane) {
+      LaneSet near = group.used & ~(verdict.inside | verdict.outside);
+      for_lanes(near & verdict.clipped, [&](int lane) { clipped_[verdict.clip(lane).kind()].push_back(group[lane]); });
+      for_lanes(near & ~verdict.clipped, [&](int lane) {
         int signs =
             holds(verdict.above[0], lane) + 2 * holds(verdict.above[1], lane) + 4 * holds(verdict.above[2], lane);
         (cells.size() > kLanes ? by_signs_[signs] : near_).push_back(group[lane]);
@@ -107,8 +117,21 @@ class Pipeline {
   }
 
   RC_OUTLINE void finish(Effort first, Pulse& pulse) {
+    for (int kind = 0; kind < Clip::kKinds; ++kind) {
+      std::vector<Cell>& cells = clipped_[kind];
+      if (first == Effort::kBalls) {
+        int groups = 0;
+        for_groups(cells, [&](const Group& group) {
+          if (++groups % 16 == 0) pulse.check();
+          try_corner(group, Clip::of_kind(kind));
+        });
+      } else {
+        near_.insert(near_.end(), cells.begin(), cells.end());
+      }
+      cells.clear();
+    }
     for (Effort effort : {Effort::kBalls, Effort::kExactSetUp, Effort::kExactIntegrand}) {
-      if (effort < first) continue;
+      if (effort < first || (follow_ && effort == Effort::kExactIntegrand)) continue;
       for_groups(near_, [&](const Group& group) {
         pulse.check();
         try_near(group, effort);
@@ -119,6 +142,18 @@ class Pipeline {
     near_.clear();
     take_whole(whole_, pulse);
     whole_.clear();
+  }
+
+  void try_corner(const Group& group, Clip clip) {
+    Area area(regions_.triangles, group);
+    corner_.look(group, clip);
+    LaneSet unusual = area.flat | area.not_finite;
+    LaneSet settled = unusual ? 0 : target_.cut(corner_, group, area.doubled, Effort::kBalls);
+    for_lanes(group.used, [&](int lane) {
+      status_[group[lane]] = holds(settled, lane) ? kByBalls : kBallTooWide;
+      bool is_left = holds(settled, lane) || (follow_ && !unusual && holds(corner_.is_set_up_well, lane));
+      if (!is_left) near_.push_back(group[lane]);
+    });
   }
 
   void try_near(const Group& group, Effort effort) {
@@ -155,12 +190,18 @@ class Pipeline {
   const Regions& regions_;
   Target& target_;
   std::uint8_t* status_;
+  bool follow_;
+  Corner corner_;
   Survey survey_;
-  std::vector<Cell> whole_, near_, again_, by_signs_[8];
+  std::vector<Cell> whole_, near_, again_, by_signs_[8], clipped_[Clip::kKinds];
 };
 
 // The frame (x, y) itself.
 RC_INLINE Frame plain_frame(const Operand& triangles, const Group& group) {
+  if (Frame frame; triangles.to_tail) {
+    read_corners(triangles, group, frame.data());
+    return frame;
+  }
   Point<Lanes> vertex[3];
   read_points<3>(triangles, group, vertex);
   return {exact_point<Ball>(vertex[0]), exact_point<Ball>(vertex[1]), exact_point<Ball>(vertex[2])};

@@ -41,6 +41,7 @@ struct BallOf {
     return charged(hi, lo, T{});
   }
 
+  RC_INLINE const BallOf& shortened() const { return *this; }
   RC_INLINE T middle() const { return hi + lo; }
   RC_INLINE T upper_size() const { return (absolute(middle()) + radius) * kInflate; }
   // A lower bound on |x| where it is positive.
@@ -54,21 +55,6 @@ struct BallOf {
     return lower_size() > 0 ? (middle() > 0 ? splat<T>(1) : splat<T>(-1)) : splat<T>(kUnknown);
   }
 };
-
-using Ball = BallOf<Lanes>;
-using ScalarBall = BallOf<double>;
-
-RC_INLINE Ball broadcast(const ScalarBall& a) {
-  return {splat<Lanes>(a.hi), splat<Lanes>(a.lo), splat<Lanes>(a.radius)};
-}
-
-RC_INLINE ScalarBall lane_of(const Ball& a, int lane) { return {a.hi[lane], a.lo[lane], a.radius[lane]}; }
-
-RC_INLINE void set_lane(Ball& a, int lane, const ScalarBall& value) {
-  a.hi[lane] = value.hi;
-  a.lo[lane] = value.lo;
-  a.radius[lane] = value.radius;
-}
 
 template <class Condition, class T>
 RC_INLINE BallOf<T> select(Condition condition, const BallOf<T>& a, const BallOf<T>& b) {

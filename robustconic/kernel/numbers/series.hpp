@@ -20,6 +20,21 @@ RC_INLINE Point<T> operator-(const Point<T>& a, const Point<T>& b) {
 }
 
 template <class T>
+RC_INLINE Point<T> operator+(const Point<T>& a, const Point<T>& b) {
+  return {a.x + b.x, a.y + b.y};
+}
+
+template <class T>
+RC_INLINE Point<T> operator*(const Point<T>& a, const T& factor) {
+  return {a.x * factor, a.y * factor};
+}
+
+template <class T>
+RC_INLINE Point<T> half(const Point<T>& a) {
+  return {half(a.x), half(a.y)};
+}
+
+template <class T>
 RC_INLINE T dot(const Point<T>& a, const Point<T>& b) {
   return mul_add(a.x, b.x, a.y * b.y);
 }
@@ -37,23 +52,32 @@ RC_INLINE void times_form(const Num* in, int degree, const Point<Coordinate>& fo
   out[0] = in[0] * form.x;
 }
 
+// The series weight / (1 − x·p.x − y·p.y).
+template <class Num, class Coordinate>
+void point_series(const Num& weight, const Point<Coordinate>& p, int degree, Num* out) {
+  out[0] = weight;
+  for (int n = 0; n < degree; ++n) times_form(out + terms(n - 1), n, p, out + terms(n));
+}
+
+// Divides a series by 1 − x·p.x − y·p.y.
+template <class Num, class Coordinate>
+void join_point(const Point<Coordinate> p, int degree, Num* series) {
+  for (int n = 0; n < degree; ++n) {
+    Num *from = series + terms(n - 1), *to = series + terms(n), next = to[0];
+    for (int j = 0; j <= n; ++j) {
+      to[j] = mul_add(from[j], p.x, next);
+      next = mul_add(from[j], p.y, to[j + 1]);
+    }
+    to[n + 1] = next;
+  }
+}
+
 // The series weight / ∏(1 − x·pₖ.x − y·pₖ.y) over a triangle's vertices pₖ. With twice the area as the weight, its
 // coefficient of x^i·y^j times i!·j!/(i + j + 2)! is the triangle's moment (Lasserre and Avrachenkov, 2001).
 template <class Num, class Coordinate>
 void triangle_series(const Num& weight, const Point<Coordinate>* vertex, int degree, Num* out) {
-  out[0] = weight;
-  for (int n = 0; n < degree; ++n) times_form(out + terms(n - 1), n, vertex[0], out + terms(n));
-  for (int k = 1; k < 3; ++k) {
-    const Point<Coordinate> p = vertex[k];
-    for (int n = 0; n < degree; ++n) {
-      Num *from = out + terms(n - 1), *to = out + terms(n), next = to[0];
-      for (int j = 0; j <= n; ++j) {
-        to[j] = mul_add(from[j], p.x, next);
-        next = mul_add(from[j], p.y, to[j + 1]);
-      }
-      to[n + 1] = next;
-    }
-  }
+  point_series(weight, vertex[0], degree, out);
+  for (int k = 1; k < 3; ++k) join_point(vertex[k], degree, out);
 }
 
 // The sum of the products of p's coefficients with those of triangle_series for the weight 1, by the transposed

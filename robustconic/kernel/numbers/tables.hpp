@@ -5,7 +5,7 @@
 
 namespace rc {
 
-constexpr int kSeriesTerms = 50;  // enough for 2^-100 at |k| = 1/4
+constexpr int kSeriesTerms = 25 * kBallWords;  // enough for kPrecision at |k| = 1/4
 
 struct Tables {
   Wide factorial[kMaxDegree + 3];

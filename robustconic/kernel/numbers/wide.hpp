@@ -8,7 +8,7 @@
 
 #include <algorithm>
 
-#include "numbers/ball.hpp"
+#include "numbers/precision.hpp"
 
 namespace rc {
 
@@ -49,7 +49,8 @@ struct Wide {
 
   ScalarBall ball() const {
     double lo = size > 1 ? word[size - 2] : 0, nan_on_overflow = middle() * 0.0;
-    return ScalarBall::charged(middle(), lo, size_below(size - 2) + radius + nan_on_overflow);
+    ScalarBall two_words = ball_about(middle(), lo, size_below(size - kBallWords) + radius + nan_on_overflow);
+    return kBallWords > 2 && size > 2 ? two_words + ScalarBall::exact(word[size - 3]) : two_words;
   }
 
   Wide operator-() const {
@@ -167,6 +168,14 @@ inline Wide mul_add(const Wide& a, double b, const Wide& c) {
 inline Wide operator*(const Wide& a, const Wide& b) { return mul_add(a, b, Wide{}); }
 inline Wide operator*(const Wide& a, double b) { return mul_add(a, b, Wide{}); }
 
+// For a number within `error` of hi + lo.
+inline Wide wide_about(double hi, double lo, double error) {
+  WideSum sum(Wide::exact(lo));
+  sum.add(hi);
+  if (error != 0) sum.widen(error);
+  return sum.total();
+}
+
 // a times a power of two.
 inline Wide scaled(const Wide& a, double power) {
   if (a.radius != 0) return a * power;
@@ -185,7 +194,7 @@ inline Wide absolute(const Wide& a) { return a.middle() < 0 ? -a : a; }
 inline bool settle(const Wide& numerator, const Wide& denominator, Tolerance tolerance, double& value) {
   value = 0;
   if (numerator.is_zero()) return true;
-  ScalarBall quotient = numerator.ball() / denominator.ball();
+  ShortBall quotient = numerator.ball().shortened() / denominator.ball().shortened();
   if (settle(quotient, tolerance, value)) return true;
   double neighbour = std::nextafter(value, two_sum(quotient.hi, quotient.lo).error > 0 ? kInfinity : -kInfinity);
   double half_gap = (neighbour - value) / 2;

@@ -1,41 +1,16 @@
-// Integrals and moments over any region and cells for Python.
-#include "jobs/mosaic.hpp"
+// Integrals and moments for Python, and sums of their balls.
+#include "binding/measures.hpp"
 
-#include <nanobind/stl/string.h>
-
-#include "binding/scene.hpp"
 #include "jobs/segments.hpp"
+
+namespace rc_deep {
+void define_deep(nanobind::module_& module);
+}
 
 namespace rc {
 namespace {
 
-// `what` names the output.
-Delivery delivery_of(Call& call, handle status, Tolerance tolerance, const std::string& what, handle out) {
-  Delivery delivery{call.output<std::uint8_t>(status), tolerance};
-  if (what == "values") delivery.values = call.output<double>(out);
-  if (what == "balls") delivery.balls = call.output<ScalarBall>(out);
-  if (what == "words") delivery.words = call.output<double>(out);
-  if (what == "shares_area") delivery.shares_area = call.output<bool>(out);
-  return delivery;
-}
-
-// `measure` and `degree` are as for make_measure.
-void mosaic(handle shape, int workers, handle scene, handle status, handle measure, int degree, double rtol,
-            double atol, const std::string& what, handle out) {
-  SceneCall call(shape, workers, scene);
-  call.scene.sketch();
-  Product given = call.product(measure);
-  Delivery delivery = delivery_of(call, status, {rtol, atol}, what, out);
-  call.run([&](Shift& shift) {
-    Tiles tiles;
-    Product own = given;
-    tiles.bind(own);
-    auto wanted = make_measure(own, degree, tiles.triangles, shift.pulse);
-    std::make_unique<Mosaic>(call.scene, tiles, *wanted, delivery, shift.pulse)->work(shift);
-  });
-}
-
-// The same on segments, with no words. `room` is as for SegmentJob.
+// As measure_scene, but on segments, with no words. `room` is as for SegmentJob.
 void on_segments(handle shape, int workers, handle scene, handle status, handle integrand, int room, double rtol,
                  double atol, const std::string& what, handle out) {
   SceneCall call(shape, workers, scene);
@@ -71,8 +46,10 @@ void sum_balls(handle balls, handle out) {
   }
 }
 
-const Part mosaic_part([](nb::module_& module) {
-  module.def("mosaic", mosaic);
+const Part measures_part([](nb::module_& module) {
+  define_measures(module);
+  nb::module_ deep = module.def_submodule("deep");
+  rc_deep::define_deep(deep);
   module.def("segments", on_segments);
   module.def("round_sums", round_sums);
   module.def("sum_balls", sum_balls);

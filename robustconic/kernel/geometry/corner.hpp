@@ -1,0 +1,118 @@
+// The usual cut on a fine mesh: one arc that clips one corner. The filter has proven that shape, so there is no walk.
+//
+// Let the corner be the origin of (s, t), with f = c + 2g₁s + 2g₂t + a₁s² + 2a₁₂st + a₂t². The arc ends at s₀ = c/z₁
+// and t₀ = c/z₂, where zᵢ = rᵢ − gᵢ and rᵢ = ±√(gᵢ² − aᵢc) has the sign of c. With s = s₀ξ, t = t₀η and λ = 1 − ξ − η,
+//
+//     f/c = λ·(λ + pξ + qη) + 4hξη,    p = 2r₁/z₁,    q = 2r₂/z₂,    2h = a₁₂c/(z₁z₂) − 1 + (p + q)/2.
+//
+// Putting λ = −hμ and ξ − η = σ − μ·(p − q)/4 turns that into h·(1 − σ² − 2γμ − δμ²), with γ = (p + q)/4 − h and
+// γ² + δ = pq/4 − h. This is the segment of cut.hpp, and nothing was divided by h. The arc on which μ > 0 is the right
+// one: it leaves ξ = 1 with η = pμ/4 rising, as p > 0, and the conic meets the triangle's border nowhere else.
+#pragma once
+
+#include "geometry/filter.hpp"
+#include "geometry/survey.hpp"
+
+namespace rc {
+
+class Corner final : public Section {
+ public:
+  explicit Corner(const Regions& regions) : regions_(regions), polar_(regions.f, regions.triangles) {}
+
+  RC_OUTLINE void look(const Group& group, Clip clip) {
+    clip_ = clip;
+    cut = level_cut[clip.level] = group.used;
+    level_cut[1 - clip.level] = 0;
+    is_curved_ = regions_.f.degree == 2 && !regions_.f.is_strip();
+    int i = clip.vertex, j = next(i), k = next(j);
+    Polar<Ball> b = polar_(group);
+    Ball level;
+    read(clip.level ? regions_.upper : regions_.lower, group, &level);
+    Ball c = b[i] - level, g1 = b[kMiddle + i] - b[i], g2 = b[kMiddle + k] - b[i];
+    Ball a1 = (b[j] - b[kMiddle + i]) - g1, a2 = (b[k] - b[kMiddle + k]) - g2;
+    is_set_up_well = lanes_where(c.radius < 0x1p24 * kPrecision * (absolute(g1.hi) + absolute(g2.hi)));
+    Lanes sign = splat<Lanes>(clip.is_above ? 1 : -1);
+    Ball r1 = root(mul_add(g1, g1, -(a1 * c))).times_sign(sign), r2 = root(mul_add(g2, g2, -(a2 * c))).times_sign(sign);
+    Ball z1 = r1 - g1, z2 = r2 - g2, one = Ball::constant(1), inverse = one / (z1 * z2);
+    Ball w1 = z2 * inverse, w2 = z1 * inverse;
+    end_ = {c * w1, c * w2};
+    if (!is_curved_) return;
+    Ball half_p = r1 * w1, half_q = r2 * w2, mean = half_p + half_q;
+    Ball h = half(mul_add((b[kMiddle + j] - b[kMiddle + i]) - g2, c * inverse, mean - one));
+    Ball gamma = half(mean) - h, squared = mul_add(half_p, half_q, -h), s = root(squared), mu = one / (s + gamma);
+    bulge_ = h * mu;
+    k_ = (s - gamma) * mu;
+    lean_ = {half_q - half_p, mu};
+  }
+
+  LaneSet is_set_up_well = 0;  // the lanes in which an exact set-up would gain little
+
+  void divide(Effort) override {}
+
+  int nearest_vertex(int lane) const override {
+    if (clip_.is_kept()) return clip_.vertex;
+    return end_.x.hi[lane] < end_.y.hi[lane] ? next(clip_.vertex) : previous(clip_.vertex);
+  }
+
+  const Ball* integrate(const Frame& frame, Moments& moments) override {
+    Ball area = end_.x * end_.y, one = Ball::constant(1);
+    Ball weight = half(clip_.is_kept() ? area * bulge_ : -(area * bulge_));
+    moments.clear();
+    if (moments.degree() == 0) {  // then no place matters
+      moments.add_triangle(clip_.is_kept() ? area : one - area, frame.data());
+      if (is_curved_) moments.add_segment(weight, frame[0], frame[0], frame[0], k_, one + k_);
+      return moments.finish();
+    }
+    const Point<Ball>&apex = frame[clip_.vertex], &after = frame[next(clip_.vertex)];
+    const Point<Ball>& before = frame[previous(clip_.vertex)];
+    Point<Ball> first = (after - apex) * end_.x, second = (before - apex) * end_.y;
+    Point<Ball> start = apex + first, end = apex + second;
+    if (clip_.is_kept()) {
+      Point<Ball> vertex[3] = {apex, start, end};
+      moments.add_triangle(area, vertex);
+    } else {
+      Point<Ball> vertex[4] = {after, start, before, end};
+      moments.add_quadrilateral(one - end_.x, end_.x - area, vertex);
+    }
+    if (!is_curved_) return moments.finish();
+    Point<Ball> u = half(first - second), outwards = second + u;
+    Ball lean = half(lean_.x * lean_.y);
+    Point<Ball> v{mul_add(u.x, lean, outwards.x * bulge_), mul_add(u.y, lean, outwards.y * bulge_)};
+    moments.add_segment(weight, end + u, u, v, k_, one + k_);
+    return moments.finish();
+  }
+
+  LoneArcs lone_arcs(int level) override {
+    LoneArcs found;
+    if (level != clip_.level) return found;
+    found.lanes = cut;
+    found.curved = is_curved_ ? cut : 0;
+    found.holds_apex = clip_.is_kept() ? cut : 0;
+    std::fill_n(found.apex, kLanes, clip_.vertex);
+    Ball s = half(end_.x), t = half(end_.y), lean = half(lean_.x * lean_.y);
+    auto barycentric = [&](const Ball& along, const Ball& across, double sum) {
+      Barycentric p;
+      p[clip_.vertex] = Ball::constant(sum) - (along + across);
+      p[next(clip_.vertex)] = along;
+      p[previous(clip_.vertex)] = across;
+      return p;
+    };
+    Barycentric u = barycentric(s, -t, 0), v = barycentric(s * (bulge_ + lean), t * (bulge_ - lean), 0);
+    found.arc.middle = barycentric(s, t, 1);
+    found.arc.u = {u[1], u[2]};
+    found.arc.v = {v[1], v[2]};
+    found.arc.k = k_;
+    return found;
+  }
+
+ private:
+  const Regions& regions_;
+  PolarReader<Ball> polar_;
+  Clip clip_{};
+  bool is_curved_ = false;
+  Point<Ball> end_;     // (s₀, t₀)
+  Ball bulge_{}, k_{};  // −λ at the apex, and the segment's k
+  Point<Ball> lean_{};  // twice ξ − η at the apex, as two factors
+};
+
+}  // namespace rc
