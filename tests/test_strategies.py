@@ -3,7 +3,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import example, find, given, settings
+from hypothesis import Phase, example, find, given, settings
 from hypothesis import strategies as st
 
 import robustconic as rc
@@ -57,7 +57,7 @@ def test_a_failure_shrinks_to_small_readable_numbers():
 
 
 def test_hypothesis_prints_a_failing_case_as_its_numbers():
-    @settings(phases=["generate"])
+    @settings(phases=[Phase.generate])
     @given(strategies.cases("generic"))
     def fails(case):
         raise AssertionError

@@ -124,7 +124,7 @@ def _is_repeat(listing: Listing) -> Array:
     running = np.concatenate([np.zeros(1, np.uint64), np.cumsum(weights[listing.nodes])])
     sums = running[starts + corners] - running[starts]
     ordered = np.sort(sums)
-    suspects = np.flatnonzero(np.isin(sums, ordered[1:][ordered[1:] == ordered[:-1]]))
+    suspects = np.flatnonzero(np.isin(sums, ordered[1:][ordered[1:] == ordered[:-1]], kind="sort"))
     is_repeat = np.zeros(len(starts), bool)
     for count in np.unique(corners[suspects]):
         cells = suspects[corners[suspects] == count]
