@@ -76,14 +76,17 @@ class Sweep(NamedTuple):
         """The integral of each region in each cell, in a flat array of zeros. Returns the positions that are left."""
         ny, nx = self.grid_shape
         band = min(ny, -(-_CELLS_IN_A_BAND // nx))
-        placed, starts = np.zeros((self.size, -(-ny // band)), bool), np.arange(self.size, dtype=np.int64) * (nx * ny)
+        placed = np.zeros((self.size, -(-ny // band)), bool)
+        starts = np.arange(self.size, dtype=np.int64) * (nx * ny)
         threads = _threads(placed.size, workers, max(_TRIANGLES_FOR_A_SHAPE, band * nx // _CELLS_FOR_A_TRIANGLE))
         in_doubt = loading.extension.sweep_values(
             self.size, threads, self._packed(), band, *tolerance, starts, out, None, placed
         )
-        shapes, rows = np.nonzero(np.repeat(~placed, band, axis=1)[:, :ny]) if not placed.all() else (starts[:0],) * 2
-        unplaced = np.add.outer(starts[shapes] + rows * nx, np.arange(nx))
-        return np.concatenate([np.frombuffer(in_doubt, np.int64), unplaced.ravel()])
+        left = np.frombuffer(in_doubt, np.int64)
+        if placed.all():
+            return left
+        rows = np.flatnonzero(np.repeat(~placed, band, axis=1)[:, :ny])
+        return np.concatenate([left, np.add.outer(rows * nx, np.arange(nx)).ravel()])
 
     def pairs(self, workers: int | None) -> tuple[tuple[Indices, Indices, Floats], Indices, Indices]:
         """The regions, cells and values of the pairs that share area.

@@ -35,9 +35,8 @@ class Flux {
     aperture_.visit(
         [&](int j, Range columns) RC_INLINE_LAMBDA {
           Ball row{};
-          aperture_.for_groups(columns, [&](int, const ColumnGroup& group, Lanes values, Mask used) RC_INLINE_LAMBDA {
-            row = mul_add(group.width, used ? values : Lanes{}, row);
-          });
+          aperture_.for_groups(columns, [&](int, const Ball& widths, Lanes values, Mask used)
+                                            RC_INLINE_LAMBDA { row = mul_add(widths, used ? values : Lanes{}, row); });
           whole = normalised(mul_add(row, broadcast(aperture_.window[1].width(j)), whole));
         },
         [&](int, int i, const ScalarBall& area) RC_INLINE_LAMBDA { cut = mul_add(area, aperture_.value(i), cut); });
@@ -121,30 +120,39 @@ class CellValues {
     }
   }
 
-  // Where the area times the constant is a float, one product rounds the integral correctly.
   void write_whole(int j, Range columns, Cell origin) {
-    using Short = Unrounded<double>;
-    const Window& rows = aperture_.window[1];
-    const Batch& batch = aperture_.batch;
-    Short short_scale = Short::difference(rows.edge(j + 1), rows.edge(j)) * Short{batch.numerator};
-    Unrounded<Lanes> short_scales{splat<Lanes>(batch.denominator == 1 ? short_scale.value : kNaN)};
-    Ball scale = broadcast(rows.width(j) * constant_);
-    aperture_.for_groups(columns, [&](int i, const ColumnGroup& group, Lanes image, Mask in_range) RC_INLINE_LAMBDA {
-      Lanes values = (group.short_width * short_scales).value * image + 0.0;
-      LaneSet used = lanes_where(in_range), open = used & ~lanes_where(absolute(values) < kInfinity);
-      if (open) {
-        Lanes rounded;
-        LaneSet settled = open & lanes_where(settle(group.width * scale * image, tolerance_, rounded));
-        values = mask_of(settled) ? rounded : values;
-        open &= ~settled;
-      }
-      if (used == Run::used) {
-        std::memcpy(out_ + (origin + i), &values, sizeof values);
-      } else {
-        for_lanes(used, [&](int lane) RC_INLINE_LAMBDA { out_[origin + i + lane] = values[lane]; });
-      }
+    if (write_products(j, columns, origin)) return;
+    Ball scale = broadcast(aperture_.window[1].width(j) * constant_);
+    aperture_.for_groups(columns, [&](int i, const Ball& widths, Lanes image, Mask used) RC_INLINE_LAMBDA {
+      Lanes values;
+      LaneSet open = lanes_where(used & ~settle(widths * scale * image, tolerance_, values));
+      store(values, used, origin + i);
       for_lanes(open, [&](int lane) RC_INLINE_LAMBDA { write_exactly(j, i + lane, origin + i + lane); });
     });
+  }
+
+  // Where the cells' area times the constant is a float, as on pixels, one product rounds each integral correctly.
+  // Tells whether it is so, and all are finite. The added zero turns −0 into 0.
+  bool write_products(int j, Range columns, Cell origin) {
+    const Window& rows = aperture_.window[1];
+    Unrounded area = aperture_.even_width() * Unrounded::difference(rows.edge(j + 1), rows.edge(j));
+    double scale = (area * Unrounded::exact(aperture_.batch.numerator)).value;
+    if (aperture_.batch.denominator != 1 || std::isnan(scale)) return false;
+    Mask spoilt{};
+    aperture_.for_groups(columns, [&](int i, const Ball&, Lanes image, Mask used) RC_INLINE_LAMBDA {
+      Lanes values = image * scale + 0.0;
+      spoilt |= used & ~(absolute(values) < kInfinity);
+      store(values, used, origin + i);
+    });
+    return !lanes_where(spoilt);
+  }
+
+  RC_INLINE void store(Lanes values, Mask used, Cell place) {
+    if (lanes_where(used) == Run::used) {
+      std::memcpy(out_ + place, &values, sizeof values);
+    } else {
+      for_lanes(lanes_where(used), [&](int lane) RC_INLINE_LAMBDA { out_[place + lane] = values[lane]; });
+    }
   }
 
   RC_OUTLINE void write_exactly(int j, int i, Cell place) {

@@ -15,12 +15,6 @@ struct Batch {
   double numerator, denominator;  // not zero, and positive
 };
 
-// The columns from a multiple of kLanes on.
-struct ColumnGroup {
-  Ball width;
-  Unrounded<Lanes> short_width;
-};
-
 class Aperture {
  public:
   const Batch& batch;
@@ -81,13 +75,20 @@ class Aperture {
 
   double value(int i) const { return values_[i]; }
 
-  // Calls function(first column, group, values, the lanes that are in the range) for the groups that cover a range.
+  // The width that all columns have, or NaN.
+  Unrounded even_width() const { return even_width_; }
+
+  // Calls function(first column, widths, values, the lanes in the range) for the groups of columns that cover a range.
   template <class Function>
   RC_INLINE void for_groups(Range columns, Function function) const {
-    const Lanes lanes = make_lanes([](int lane) { return double(lane); });
+    Lanes column = make_lanes([&](int lane) { return double(columns.begin / kLanes * kLanes + lane); });
+    const Ball* widths = widths_.data();
+    const double* all_values = values_.data();
     for (int group = columns.begin / kLanes, i = group * kLanes; i < columns.end; ++group, i += kLanes) {
-      Lanes values = make_lanes([&](int lane) RC_INLINE_LAMBDA { return values_[i + lane]; });
-      function(i, groups_[group], values, (lanes >= double(columns.begin - i)) & (lanes < double(columns.end - i)));
+      Lanes values;
+      std::memcpy(&values, all_values + i, sizeof values);
+      function(i, widths[group], values, (column >= double(columns.begin)) & (column < double(columns.end)));
+      column += kLanes;
     }
   }
 
@@ -121,29 +122,29 @@ class Aperture {
     for (int j = rows.first; j < rows.first + std::min(rows.count, kPrefetchedRows); ++j) {
       for (int half = 0; half < 3; ++half) batch.image.prefetch(j, columns.first + half * (columns.count - 1) / 2);
     }
-    groups_.resize(columns.count / kLanes + 1);
-    values_.resize(groups_.size() * kLanes);
+    widths_.resize(columns.count / kLanes + 1);
+    values_.resize(widths_.size() * kLanes);
+    even_width_ = Unrounded::difference(columns.edge(1), columns.edge(0));
     for (int i = 0; i < columns.count; i += kLanes) {
       Mask used = columns.edges(i + 1) < kInfinity;
-      Lanes left = used ? columns.edges(i) : Lanes{}, right = used ? columns.edges(i + 1) : Lanes{};
-      groups_[i / kLanes] = {Ball::difference(right, left), Unrounded<Lanes>::difference(right, left)};
+      Ball& widths = widths_[i / kLanes];
+      widths = Ball::difference(used ? columns.edges(i + 1) : Lanes{}, used ? columns.edges(i) : Lanes{});
+      if (lanes_where(used & ((widths.hi != even_width_.value) | (widths.lo != 0)))) even_width_ = {kNaN};
     }
+    if (batch.image.has_equal_rows()) batch.image.read(0, columns.first, columns.count, values_.data());
   }
 
   RC_INLINE void read(int j, Range columns, Range hole) {
     auto part = [&](int begin, int end) {
       batch.image.read(window[1].first + j, window[0].first + begin, end - begin, values_.data() + begin);
     };
-    if (hole.is_empty()) {
-      part(columns.begin, columns.end);
-    } else {
-      part(columns.begin, hole.begin);
-      part(hole.end, columns.end);
+    if ((unchecked_ += columns.size()) >= kCellsForAPulse) {
+      unchecked_ = 0;
+      pulse_.check();
     }
-    unchecked_ += columns.size();
-    if (unchecked_ < kCellsForAPulse) return;
-    unchecked_ = 0;
-    pulse_.check();
+    if (batch.image.has_equal_rows()) return;
+    part(columns.begin, hole.is_empty() ? columns.end : hole.begin);
+    if (!hole.is_empty()) part(hole.end, columns.end);
   }
 
   // In a cell that the inner oval cuts.
@@ -155,7 +156,8 @@ class Aperture {
 
   Pulse& pulse_;
   Footprint outer_, inner_;
-  std::vector<ColumnGroup> groups_;
+  std::vector<Ball> widths_;
+  Unrounded even_width_{kNaN};
   std::vector<double> values_;
   int unchecked_ = 0;
 };

@@ -126,6 +126,7 @@ class Footprint {
     const ScalarBall *low, *high;
     int column, cell;
     bool is_first;
+    bool is_point;  // it rounds a corner that is on the curve
   };
 
   static constexpr ScalarBall kZero{};
@@ -173,7 +174,8 @@ class Footprint {
     }
   }
 
-  // Finds the cell in which a chord ends by bisection, and decides exactly at any edge between the end's bounds.
+  // Finds the cell in which a chord ends by bisection. An edge between the end's bounds needs balls, or is decided
+  // exactly.
   RC_OUTLINE void search(Oval& oval, int axis, int k, int end, double below, double above) {
     const Window& other = window_[1 - axis];
     Line& line = lines_[axis][k];
@@ -181,7 +183,11 @@ class Footprint {
     while (after - before > 1) {
       int middle = (before + after) / 2;
       double edge = other.edge(middle);
-      int order = edge < below ? -1 : edge > above ? 1 : oval.compare(axis, window_[axis].edge(k), edge, 2 * end - 1);
+      int order = edge < below ? -1 : 1;
+      if (!(edge < below || edge > above)) {
+        order = int((ScalarBall::difference(edge, oval.given.centre[1 - axis]) - line.end[end]).sign());
+        if (order == kUnknown) order = oval.compare(axis, window_[axis].edge(k), edge, 2 * end - 1);
+      }
       in_doubt_ |= order == kUnknown;
       line.at_corner[end] |= order == 0;
       (order < 0 || (order == 0 && end == 0) ? before : after) = middle;
@@ -245,8 +251,15 @@ class Footprint {
     int has_stretch = (right.cell[0] <= j) & (j <= right.cell[1]);
     for (bool is_first = true; leaves; leaves &= leaves - 1) {
       int from = __builtin_ctz(leaves), to = (from + 1 + __builtin_ctz((enters * 0x11) >> (from + 1))) & 3;
-      arcs_.push_back({point(from, 1), point(to, 0), lows[has_stretch << (right.cell[0] == j)],
-                       highs[has_stretch << (right.cell[1] == j)], i, cell, is_first});
+      Arc& arc = arcs_.emplace_back();  // filled in place: a copy would wait for each of these small writes
+      arc.from = point(from, 1);
+      arc.to = point(to, 0);
+      arc.low = lows[has_stretch << (right.cell[0] == j)];
+      arc.high = highs[has_stretch << (right.cell[1] == j)];
+      arc.column = i;
+      arc.cell = cell;
+      arc.is_first = is_first;
+      arc.is_point = (to == (from + 1) % 4) & side[from]->at_corner[1 ^ (from >> 1)] & side[to]->at_corner[to >> 1];
       has_stretch = 0;
       is_first = false;
     }
@@ -273,7 +286,8 @@ class Footprint {
     // A difference of close numbers may be left in its low word, where products would round it.
     Point<Ball> chord{normalised(to.x - from.x), normalised(to.y - from.y)};
     Ball straight = mul_add((from.x - left) + half(chord.x), chord.y, width * stretch);
-    Ball area = straight + oval.segments(from, chord, width);
+    Mask is_point = floats([](const Arc& a) { return double(a.is_point); }) != 0;
+    Ball area = straight + oval.segments(from, chord, is_point);
     for (int lane = 0; lane < count; ++lane) {
       ScalarBall& sum = areas_[arcs[lane].cell];
       sum = arcs[lane].is_first ? lane_of(area, lane) : sum + lane_of(area, lane);

@@ -31,8 +31,10 @@ class Image {
     }
   }
 
-  // If not, a NaN that `read` gives stands for an integer that is too long for a float.
+  // If not, a NaN that `read` gives stands for an integer that may be too long for a float.
   bool is_float() const { return is_float_; }
+
+  bool has_equal_rows() const { return values_.row_stride == 0 && mask_.row_stride == 0; }
 
   // Part of a row, with 0 for what is masked.
   void read(int row, int column, int count, double* out) const {
@@ -53,11 +55,15 @@ class Image {
 
   template <class T>
   static void convert(const char* from, std::ptrdiff_t stride, bool swapped, int count, double* out) {
+    if (std::is_same_v<T, double> && stride == sizeof(T) && !swapped) {
+      std::memcpy(out, from, count * sizeof(T));
+      return;
+    }
     for (int k = 0; k < count; ++k) {
-      std::uint64_t bits = 0;
       T number;
       std::memcpy(&number, from + k * stride, sizeof number);
       if (swapped) {
+        std::uint64_t bits = 0;
         std::memcpy(&bits, &number, sizeof number);
         bits = __builtin_bswap64(bits);
         std::memcpy(&number, reinterpret_cast<char*>(&bits) + sizeof bits - sizeof number, sizeof number);

@@ -78,15 +78,15 @@ class UnitSegments {
     }
   }
 
-  // `minor` has the lanes in which Δ is known not to be near 2π.
-  RC_INLINE Ball areas(Ball sine, Ball k, Mask minor) const {
+  // `is_point` has the lanes in which Δ is known to be 0, which no ball could tell from nearly 2π.
+  RC_INLINE Ball areas(Ball sine, Ball k, Mask is_point) const {
     Ball triangles{};
     Lanes copies = splat<Lanes>(1);
     if (lanes_where(k.middle() > kLongest)) halve(sine, k, copies, triangles);
     Ball area = half(sine) * series(k);
     area = mul_add(area, copies, triangles);
     Lanes sign = sine.sign();
-    Mask is_short = (sign == 1) | ((sign == kUnknown) & minor);
+    Mask is_short = (sign == 1) | is_point;
     if (!lanes_where(~is_short)) return area;
     return select(is_short, area, (area + broadcast(kPi)).widened(sign == -1 ? Lanes{} : splat<Lanes>(kNaN)));
   }
@@ -167,20 +167,18 @@ class Oval {
     return {middle - half_length, middle + half_length};
   }
 
-  // The areas between chords and their counter-clockwise arcs, each of which lies in a column of the given width.
-  // The map to the unit circle divides areas by ab, and gives the chord the length 2√k.
-  RC_INLINE Ball segments(const Point<Ball>& start, const Point<Ball>& chord, const Ball& width) const {
+  // The areas between chords and their counter-clockwise arcs. The map to the unit circle divides areas by ab, and
+  // gives the chord the length 2√k.
+  RC_INLINE Ball segments(const Point<Ball>& start, const Point<Ball>& chord, Mask is_point) const {
     static const UnitSegments unit;
     Ball along = mul_add(chord.x, broadcast(form_[0]), chord.y * broadcast(form_[1]));
     Ball k = mul_add(along, chord.x, chord.y * broadcast(form_[2]) * chord.y);
-    // An arc of nearly a whole turn is nearly 2W wide.
-    Mask minor = width.upper_size() * width.upper_size() < reach_[0].lower_size();
-    return unit.areas(cross(start, chord) * broadcast(over_ab_), k, minor) * broadcast(ab_);
+    return unit.areas(cross(start, chord) * broadcast(over_ab_), k, is_point) * broadcast(ab_);
   }
 
   // The sign of `room` for the line at `edge`, or kUnknown. If it is positive, `room` is set with all its digits.
   RC_OUTLINE int exact_room(int axis, double edge, ScalarBall& room) {
-    double in_floats = short_form().room(axis, Short::difference(edge, given.centre[axis])).value;
+    double in_floats = short_form().room(axis, Unrounded::difference(edge, given.centre[axis])).value;
     if (in_floats <= 0) return sign_of(in_floats);
     Wide exact = long_form().room(axis, Wide::difference(edge, given.centre[axis]));
     room = exact.ball() / long_form().norm.ball();
@@ -191,7 +189,8 @@ class Oval {
   // `side` is −1 for the low end and +1 for the high one.
   RC_OUTLINE int compare(int axis, double edge, double along, int side) {
     double u = given.centre[axis], v = given.centre[1 - axis];
-    auto in_floats = short_form().slope_and_depth(axis, Short::difference(edge, u), Short::difference(along, v));
+    auto in_floats =
+        short_form().slope_and_depth(axis, Unrounded::difference(edge, u), Unrounded::difference(along, v));
     int slope = sign_of(in_floats.x.value), depth = sign_of(in_floats.y.value);
     if (depth == kUnknown) {
       auto exact = long_form().slope_and_depth(axis, Wide::difference(edge, u), Wide::difference(along, v));
@@ -204,17 +203,15 @@ class Oval {
   }
 
  private:
-  using Short = Unrounded<double>;
-
   static int sign_of(double x) { return x == x ? (x > 0) - (x < 0) : kUnknown; }
 
-  const Equation<Short>& short_form() { return short_ ? *short_ : short_.emplace(given); }
+  const Equation<Unrounded>& short_form() { return short_ ? *short_ : short_.emplace(given); }
   const Equation<Wide>& long_form() { return *(long_ ? long_ : long_ = std::make_unique<Equation<Wide>>(given)); }
 
   ScalarBall ab_, over_ab_;
   ScalarBall reach_[2], shear_[2], spread_[2];  // W², −B/W² and ab/W², and then the same with H
   ScalarBall form_[3];                          // k in terms of the chord's X², XY and Y²
-  std::optional<Equation<Short>> short_;
+  std::optional<Equation<Unrounded>> short_;
   std::unique_ptr<Equation<Wide>> long_;
 };
 
