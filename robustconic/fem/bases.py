@@ -1,34 +1,42 @@
-"""The bridge to scikit-fem: its fields as polynomials, and its bases restricted to a region or a curve."""
+"""The bridge to scikit-fem: its fields as polynomials, and its bases restricted to a region or to its boundary."""
 
-import itertools
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
+from robustconic import arguments, kernel
 from robustconic._extras import require
-from robustconic.arguments import Problem
-from robustconic.fem._cells import Indices, corners, doubled_areas, midside_offsets
-from robustconic.integrals import integrate
-from robustconic.kernel import Floats
+from robustconic._warnings import warn
+from robustconic.fem import _boundary
+from robustconic.fem._cells import Indices
+from robustconic.fem._cut_mesh import CutMesh, is_nodal
+from robustconic.fem._nodes import Nodes, bent, of_rule, on_whole_squares
 from robustconic.parsing.arrays import real_array
 from robustconic.polynomial import Nodal
+from robustconic.polynomial.inequalities import any_region, read_region
 from robustconic.rules import interface_quadrature, quadrature
+from robustconic.typing import ArrayLike, Between, Integer, RegionLike
 
-__all__ = ["cut_basis", "interface_basis", "nodal"]
+__all__ = ["cut_basis", "ghost_facets", "interface_basis", "nodal"]
 
+_EVERYWHERE_ABOVE = (0, math.inf)
 _HIGHEST_TABULATED = 19  # the degree of scikit-fem's last rule for triangles
+_FOR_A_JACOBIAN = 2  # the degrees that a curved triangle's Jacobian adds
+_FOR_A_LENGTH = 8  # those that are spent on its stretching of a curve, which is smooth but no polynomial
 
 
-def nodal(basis: Any, dofs: object) -> Nodal:
-    """Turn a linear or quadratic scikit-fem field into a polynomial on each of the basis's cells.
+def nodal(basis: Any, dofs: ArrayLike) -> Nodal:
+    """Turn a linear, bilinear or quadratic scikit-fem field into a polynomial on each of the basis's cells.
 
-    The values are in the vertex order of ``mesh.t``, so they go with the triangles ``mesh.p[:, mesh.t].T``.
+    The values are in the vertex order of ``mesh.t``, so they go with the cells ``mesh.p[:, mesh.t].T``.
 
     Parameters
     ----------
     basis : skfem.CellBasis
-        Of `ElementTriP1` or `ElementTriP2`, continuous or not.
+        Of `ElementTriP1`, `ElementTriP2` or `ElementQuad1`, continuous or not.
     dofs : array_like, shape (basis.N,)
 
     Examples
@@ -41,146 +49,193 @@ def nodal(basis: Any, dofs: object) -> Nodal:
     """
     skfem = _scikit_fem(basis)
     element = basis.elem.elem if isinstance(basis.elem, skfem.ElementDG) else basis.elem
-    lagrange = skfem.ElementTriP1, skfem.ElementTriP2, skfem.ElementTriP1G, skfem.ElementTriP2G
-    if not isinstance(element, lagrange) or basis.Nbfun not in (3, 6):
-        raise TypeError(f"basis must have scalar P1 or P2 elements, not {type(element).__name__}")
+    lagrange = skfem.ElementTriP1, skfem.ElementTriP2, skfem.ElementTriP1G, skfem.ElementTriP2G, skfem.ElementQuad1
+    if not isinstance(element, lagrange) or basis.Nbfun not in (3, 4, 6):
+        raise TypeError(f"basis must have scalar P1 or P2 elements, or Q1 on quadrilaterals, not {type(element).__name__}")
     values = real_array(dofs, "dofs")
     if values.shape != (basis.N,):
         raise ValueError(f"dofs must have shape ({basis.N},), as the basis has, not {values.shape}")
     return Nodal(values[basis.element_dofs.T])
 
 
-def cut_basis(basis: Any, f: object, *, between: object = (0, math.inf), degree: int | None = None) -> Any:
-    """Restrict a scikit-fem basis to the region where ``between[0] ≤ f ≤ between[1]``.
+@kernel.standard_arithmetic
+def cut_basis(basis: Any, f: RegionLike, *, between: Between = (0, math.inf), degree: Integer | None = None) -> Any:
+    """Restrict a scikit-fem basis to a region.
 
     Parameters
     ----------
-    basis : skfem.CellBasis
-        On triangles. A curved cell must be wholly inside or outside the region.
+    basis : skfem.CellBasis or skfem.FacetBasis
+        On triangles or quadrilaterals. Only a nodal f can cut a curved cell.
     f, between
-        As for `robustconic.integrate`. A batch has an entry for each cell of the basis, or of the mesh.
+        As for `robustconic.integrate`. A batch has an entry for each cell of the mesh, or of a cell basis.
     degree : int, optional
         Of the polynomials that the rule integrates. By default that of the basis's own rule, and at least twice the
         element's.
 
     Returns
     -------
-    skfem.CellBasis
-        With the same degrees of freedom, on the cells `.tind` that have area in the region. Every node is in the
-        region, so an integrand need not be defined outside it.
+    skfem.CellBasis or skfem.FacetBasis
+        With the same degrees of freedom, on the cells `.tind` that have area in the region, or on the facets `.find`
+        that have length in it. Where the region's boundary runs along a facet, that part is `interface_basis`'s.
+        Every node is in the region, so an integrand need not be defined outside it.
 
     Examples
     --------
     >>> from skfem import Basis, ElementTriP2, Functional, MeshTri
-    >>> quarter_disc = cut_basis(Basis(MeshTri().refined(2), ElementTriP2()), "x^2 + y^2 <= 1")
-    >>> print(f"{Functional(lambda w: w.x[0]).assemble(quarter_disc):.12f}")
+    >>> basis = Basis(MeshTri().refined(2), ElementTriP2())
+    >>> first_moment = Functional(lambda w: w.x[0])
+    >>> print(f"{first_moment.assemble(cut_basis(basis, 'x^2 + y^2 <= 1')):.12f}")
     0.333333333333
-    """
-    cells, wanted, triangles = _cells_of(basis, f, between)
-    _refuse_curved(cells, wanted & _curved_and_cut(basis.mesh, cells, triangles, f, between))
-    rule = quadrature(f, triangles, _default_degree(basis) if degree is None else degree, between=between)
-    return _with_rule(basis, cells, wanted, triangles, rule, None)
-
-
-def interface_basis(basis: Any, f: object, *, level: object = 0, degree: int | None = None) -> Any:
-    """Restrict a scikit-fem basis to the curve f = level, with the rule of `robustconic.interface_quadrature`.
-
-    Forms integrate along the curve, and have its unit normal along ∇f as ``w.n``. ``w.h`` is the size of the whole
-    cell. The arguments are as for `cut_basis`.
-
-    Examples
-    --------
-    >>> from skfem import Basis, ElementTriP2, Functional, MeshTri
-    >>> arc = interface_basis(Basis(MeshTri().refined(2), ElementTriP2()), "x^2 + y^2", level=0.25)
-    >>> print(f"{Functional(lambda w: w.n[0]).assemble(arc):.12f}")
+    >>> print(f"{first_moment.assemble(cut_basis(basis.boundary(), 'x^2 + y^2 <= 1')):.12f}")
     0.500000000000
     """
-    below = (-math.inf, real_array(level, "level"))
-    cells, wanted, triangles = _cells_of(basis, f, below)
-    rule = interface_quadrature(f, triangles, _default_degree(basis) if degree is None else degree, level=level)
-    touched = (np.diff(rule.offsets) > 0) & midside_offsets(basis.mesh, cells).any(axis=(1, 2))
-    _refuse_curved(cells, wanted & (touched | _curved_and_cut(basis.mesh, cells, triangles, f, below)))
-    return _with_rule(basis, cells, wanted, triangles, rule, rule.normals)
+    skfem = _scikit_fem(basis, or_facets=True)
+    _check_cuttable(basis)
+    region, degree = any_region(f, "f", between), _read_degree(basis, degree)
+    if isinstance(basis, skfem.FacetBasis):
+        return _on_facets(basis, CutMesh(basis.mesh, region), degree)
+    cut = CutMesh(basis.mesh, region, basis.tind)
+    degree = _raised(cut, degree, _FOR_A_JACOBIAN)
+    if isinstance(basis.mesh, skfem.MeshTri):
+        nodes = of_rule(cut, np.arange(len(cut.cells)), quadrature(f, cut.polygons, degree, between=between))
+    else:
+        rows = np.flatnonzero(cut.coverage == 0)
+        nodes = of_rule(cut, rows, quadrature(cut.on(rows), cut.polygons[rows], degree))
+        nodes = nodes.join(on_whole_squares(np.flatnonzero(cut.coverage > 0), degree))
+    return _on_cells(basis, cut, nodes)
 
 
-def _scikit_fem(basis: Any) -> Any:
-    """The package, once `basis` is known to be one of its cell bases on triangles."""
+@kernel.standard_arithmetic
+def interface_basis(basis: Any, f: RegionLike, *, level: ArrayLike = 0, degree: Integer | None = None) -> Any:
+    """Restrict a scikit-fem cell basis to the boundary of a region, or to the curve f = level of a polynomial.
+
+    Forms integrate along the curve. ``w.n`` is the unit normal: out of a region, or along ∇f. ``w.curve`` is the
+    position of the node's curve in `Region.curves`, and ``w.h`` the size of the whole cell. The arguments are as for
+    `cut_basis`.
+
+    For a region, this basis and those of `cut_basis` obey the divergence theorem on every mesh. The curve f = level
+    bounds nothing where f is at its level throughout a cell, or jumps across a facet; a warning then says so.
+
+    Examples
+    --------
+    >>> from skfem import Basis, ElementTriP2, Functional, MeshTri
+    >>> basis = Basis(MeshTri().refined(2), ElementTriP2())
+    >>> arc = interface_basis(basis, "x^2 + y^2", level=0.25)
+    >>> print(f"{Functional(lambda w: w.n[0]).assemble(arc):.12f}")
+    0.500000000000
+    >>> border = interface_basis(basis, "x <= 0.3 and y <= 0.6")
+    >>> print(f"{Functional(lambda w: w.curve == 0).assemble(border):.12f}")
+    0.600000000000
+    """
+    _scikit_fem(basis)
+    _check_cuttable(basis)
+    levels, degree = real_array(level, "level"), _read_degree(basis, degree)
+    if (region := read_region(f, "f", _EVERYWHERE_ABOVE)) is None:
+        cut = CutMesh(basis.mesh, any_region(f, "f", (-math.inf, levels)), basis.tind)
+        nodes = _on_level_curve(cut, f, levels, _raised(cut, degree, _FOR_A_LENGTH))
+    elif levels.ndim or levels != 0:
+        raise ValueError("f is a region, so level cannot be given: put the level in the region")
+    else:
+        cut = CutMesh(basis.mesh, region, basis.tind)
+        nodes = _boundary.boundary(cut, _raised(cut, degree, _FOR_A_LENGTH))
+    return _on_cells(basis, cut, bent(cut, nodes))
+
+
+@kernel.standard_arithmetic
+def ghost_facets(mesh: Any, f: RegionLike, *, between: Between = (0, math.inf)) -> Indices:
+    """The inner facets between two cells that have area in the region, of which one or both are cut.
+
+    A ghost penalty acts on these. The arguments are as for `cut_basis`, with a scikit-fem mesh.
+
+    Examples
+    --------
+    >>> from skfem import MeshQuad
+    >>> mesh = MeshQuad.init_tensor([0, 1, 2, 3, 4], [0, 1])
+    >>> mesh.p[:, mesh.facets[:, ghost_facets(mesh, "x <= 2.5")]].T
+    array([[[2., 0.],
+            [2., 1.]]])
+    """
+    _check_mesh(mesh, "mesh must be a scikit-fem mesh")
+    cut = CutMesh(mesh, any_region(f, "f", between))
+    coverage = np.where(cut.facet_rows >= 0, cut.coverage[cut.facet_rows], -1)
+    return np.flatnonzero(coverage.min(axis=0) == 0)
+
+
+def _scikit_fem(basis: Any, or_facets: bool = False) -> Any:
+    """The package, once `basis` is known to be one of its bases in the plane."""
     skfem = require("skfem", "fem")
-    if not isinstance(basis, skfem.CellBasis):
-        raise TypeError(f"basis must be a skfem.CellBasis, not {type(basis).__name__}")
-    if not isinstance(basis.mesh, skfem.MeshTri):
-        raise TypeError(f"basis must be on a mesh of triangles, not {type(basis.mesh).__name__}")
+    if not isinstance(basis, (skfem.CellBasis, skfem.FacetBasis) if or_facets else skfem.CellBasis):
+        raise TypeError(f"basis must be a skfem.CellBasis{' or FacetBasis' * or_facets}, not {type(basis).__name__}")
+    _check_mesh(basis.mesh, "basis must be on a mesh")
     return skfem
 
 
-def _cells_of(basis: Any, f: object, between: object) -> tuple[Indices, np.ndarray[Any, Any], Floats]:
-    """The cells over which f's batch runs, a mask of those in the basis, and their triangles."""
-    skfem, mesh = _scikit_fem(basis), basis.mesh
-    from robustconic.fem._cut_basis import CutBasis
+def _check_mesh(mesh: Any, demand: str) -> None:
+    skfem = require("skfem", "fem")
+    if not isinstance(mesh, (skfem.MeshTri, skfem.MeshQuad)):
+        raise TypeError(f"{demand} of triangles or quadrilaterals, not {type(mesh).__name__}")
 
-    if isinstance(basis, CutBasis):
-        raise ValueError("basis is cut already, and cannot be cut again: for a band of one f, use between")
+
+def _check_cuttable(basis: Any) -> None:
+    from robustconic.fem._cut_basis import CutBasis, CutFacetBasis
+
+    skfem, mesh = require("skfem", "fem"), basis.mesh
+    if isinstance(basis, (CutBasis, CutFacetBasis)):
+        raise ValueError("basis is cut already, and cannot be cut again: join the two regions with &")
     affine = mesh.affine and isinstance(basis.mapping, skfem.MappingAffine) and basis.mapping.mesh is mesh
     if not affine and basis.mapping is not mesh.mapping():
         raise ValueError("basis has a mapping of its own: only its mesh's mapping can be cut")
-    everything = np.arange(mesh.nelements)
-    own = cells = everything if basis.tind is None else everything[basis.tind]
-    batch = Problem(f, np.zeros((3, 2)), 1, between).shape
-    if batch not in ((), (1,), own.shape):
-        if batch != everything.shape:
-            raise ValueError(
-                f"f and its bounds have the batch shape {batch}, but the basis has {len(own)} cells of the mesh's "
-                f"{mesh.nelements}"
-            )
-        cells = everything
-    return cells, np.isin(cells, own), corners(mesh, cells)
 
 
-def _default_degree(basis: Any) -> int:
+def _read_degree(basis: Any, degree: Integer | None) -> int:
+    if degree is not None:
+        return arguments.integer(degree, "degree", 0, arguments.MAX_DEGREE)
     tabulated = require("skfem.quadrature", "fem").get_quadrature
-    own = (k for k in range(_HIGHEST_TABULATED + 1) if np.array_equal(tabulated(basis.mesh.refdom, k)[0], basis.X))
+    domain = basis.mesh.refdom if len(basis.X) == 2 else basis.mesh.brefdom
+    own = (k for k in range(_HIGHEST_TABULATED + 1) if np.array_equal(tabulated(domain, k)[0], basis.X))
     return int(max([2 * basis.elem.maxdeg, *own]))
 
 
-def _curved_and_cut(mesh: Any, cells: Indices, triangles: Floats, f: Any, between: Any) -> np.ndarray[Any, Any]:
-    """Mask the curved cells whose hull has area both in the region and out of it.
-
-    A cell lies in the convex hull of its six Bézier points, which the triangles from vertex 0 to any two others cover.
-    """
-    offsets = midside_offsets(mesh, cells)
-    curved = np.asarray(offsets.any(axis=(1, 2)))
-    inside, outside = np.zeros((2, len(cells)), bool)
-    if curved.any():
-        net = np.hstack([triangles, (triangles + np.roll(triangles, -1, axis=1)) / 2 + 2 * offsets])
-        for pair in itertools.combinations(range(1, 6), 2):
-            piece = np.where(curved[:, None, None], net[:, (0, *pair)], triangles)
-            area = integrate(f, piece, between=between)
-            inside |= area > 0
-            outside |= area < integrate(0, piece)
-    return np.asarray(curved & inside & outside)
+def _raised(cut: CutMesh, degree: int, more: int) -> int:
+    """The degree for a mesh whose curved cells may be cut."""
+    return min(degree + more, arguments.MAX_DEGREE) if cut.has_nodal_curves() and cut.curved.any() else degree
 
 
-def _refuse_curved(cells: Indices, refused: np.ndarray[Any, Any]) -> None:
-    if refused.any():
-        raise ValueError(
-            f"the conic cuts curved cells or their hulls ({refused.sum()} of them, the first is cell "
-            f"{cells[refused][0]}): only straight cells can be cut"
+def _on_level_curve(cut: CutMesh, f: RegionLike, level: ArrayLike, degree: int) -> Nodes:
+    rule = interface_quadrature(f, cut.polygons, degree, level=level)
+    if not all(map(is_nodal, cut.curves)):
+        cut.refuse(cut.curved & (np.diff(rule.offsets) > 0))
+    if (facet := _boundary.first_disagreement(cut)) is not None:
+        warn(
+            f"the curve f = level is not the boundary of cut_basis's region along facet {facet}, where f jumps or is at "
+            "its level throughout a cell. Give both functions the same Region, such as region(f, between=(-inf, level))",
+            UserWarning,
         )
+    return of_rule(cut, np.arange(len(cut.cells)), rule)
 
 
-def _with_rule(
-    basis: Any, cells: Indices, wanted: np.ndarray[Any, Any], triangles: Floats, rule: Any, normals: Floats | None
-) -> Any:
-    """scikit-fem wants as many nodes in every cell, so a short rule repeats its last node with weight 0."""
+def _on_cells(basis: Any, cut: CutMesh, nodes: Nodes) -> Any:
     from robustconic.fem._cut_basis import CutBasis
 
-    counts = np.diff(rule.offsets)
-    kept = np.flatnonzero(wanted & (counts > 0))
-    counts, slots = counts[kept, None], np.arange(counts[kept].max(initial=1))
-    rows = rule.offsets[kept, None] + np.minimum(slots, counts - 1)
-    weights = np.where(slots < counts, rule.weights[rows], 0) / doubled_areas(triangles[kept])[:, None]
-    points, normals = rule.reference_points.T[:, rows], None if normals is None else normals.T[:, rows]
+    rows, points, weights, normals, curves = nodes.take(cut.wanted[nodes.owners]).padded()
+    with _rule_for_each(basis, "cell"):
+        return CutBasis(basis.mesh, basis.elem, cut.cells[rows], (points, weights), normals, basis.dofs, curves)
+
+
+def _on_facets(basis: Any, cut: CutMesh, degree: int) -> Any:
+    from robustconic.fem._cut_basis import CutFacetBasis
+
+    facets = np.asarray(basis.find)
+    kept, points, weights, *_ = _boundary.inner_parts(cut, facets, _raised(cut, degree, _FOR_A_LENGTH)).padded()
+    cells, normal_cells = basis.tind[kept], basis.tind_normals[kept]
+    with _rule_for_each(basis, "facet"):
+        return CutFacetBasis(basis.mesh, basis.elem, facets[kept], cells, normal_cells, (points, weights), basis.dofs)
+
+
+@contextmanager
+def _rule_for_each(basis: Any, owner: str) -> Iterator[None]:
     try:
-        return CutBasis(basis.mesh, basis.elem, cells[kept], (points, weights), normals, basis.dofs)
+        yield
     except (ValueError, NotImplementedError) as error:
-        raise TypeError(f"scikit-fem cannot evaluate {type(basis.elem).__name__} with a rule for each cell") from error
+        element = type(basis.elem).__name__
+        raise TypeError(f"scikit-fem cannot evaluate {element} with a rule for each {owner}") from error

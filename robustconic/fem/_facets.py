@@ -1,0 +1,148 @@
+"""Which parts of a facet have the region on this side of them, and which on the other.
+
+Along a facet each curve is a quadratic in one rational variable. Where that vanishes throughout, the sign just inside
+the cell is that of the first derivative into the cell that does not. Past the mesh's border, the cell's own polynomials
+tell what is on the other side.
+"""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from gmpy2 import isqrt, lcm, mpq
+
+from robustconic import arguments
+from robustconic._rounding import nearest_float
+from robustconic.fem._cells import Indices, Mask, midside_offsets
+from robustconic.fem._cut_mesh import CutMesh, is_nodal
+from robustconic.geometry import classify_cells
+from robustconic.regions import Curve
+from robustconic.regions.region import of_curve
+from robustconic.typing import Floats
+
+Point: TypeAlias = tuple[mpq, ...]
+Quadratic: TypeAlias = tuple[mpq, mpq, mpq]  # the coefficients of 1, t and t²
+
+_ZERO = mpq(0)
+_ROOT_BITS = 64
+
+
+class Trace(NamedTuple):
+    """A curve next to a facet. Just inside the cell it has the sign of `values`, which is its `order`th derivative."""
+
+    values: Quadratic
+    order: int = 0
+
+    def holds(self, t: mpq) -> bool:
+        c0, c1, c2 = self.values
+        return bool(c0 + t * (c1 + t * c2) >= 0)
+
+    def beyond(self) -> "Trace":
+        c0, c1, c2 = self.values
+        return Trace((-c0, -c1, -c2), 1) if self.order == 1 else self
+
+
+class Span(NamedTuple):
+    """A part of a facet, as shares of the way from its first vertex. Pairs follow the two cells of ``mesh.f2t``."""
+
+    position: int  # of the facet, among those that were split
+    start: float
+    end: float
+    traces: tuple[list[Trace], list[Trace]]
+    truths: tuple[list[bool], list[bool]]
+    inside: tuple[bool, bool]
+
+
+def side_of(mesh: Any, facets: Indices, cells: Indices) -> tuple[Indices, Mask]:
+    """Which side of each cell the facet is, and whether that side runs against the facet."""
+    sides = np.argmax(mesh.t2f[:, cells] == facets, axis=0)
+    return sides, mesh.t[sides, cells] != mesh.facets[0, facets]
+
+
+def spans(cut: CutMesh, facets: Indices) -> Iterator[Span]:
+    """Split facets wherever a curve of either cell changes sign. Each facet has a row on one side at least."""
+    rows = cut.facet_rows[:, facets]
+    is_inner = (rows >= 0).all(axis=0)
+    near = [_traces(cut, facets[own >= 0], own[own >= 0], is_inner[own >= 0]) for own in rows]
+    for position, (first, second) in enumerate(rows.T >= 0):
+        if first and second:
+            traces = next(near[0])[0], next(near[1])[0]
+        else:
+            traces = next(near[0]) if first else next(near[1])[::-1]
+        roots = {root for values in {trace.values for trace in traces[0] + traces[1]} for root in _roots(values)}
+        for start, end in itertools.pairwise([0.0, *sorted(root for root in roots if 0 < root < 1), 1.0]):
+            middle = (mpq(start) + mpq(end)) / 2
+            here, there = ([trace.holds(middle) for trace in side] for side in traces)
+            yield Span(position, start, end, traces, (here, there), (cut.formula.holds(here), cut.formula.holds(there)))
+
+
+def _traces(cut: CutMesh, facets: Indices, rows: Indices, is_inner: Mask) -> Iterator[tuple[list[Trace], list[Trace]]]:
+    """For each facet, the curves inside the row's cell, and on the border also beyond it."""
+    mesh, cells, count = cut.mesh, cut.cells[rows], len(cut.mesh.t)
+    sides, against = side_of(mesh, facets, cells)
+    is_bent = midside_offsets(mesh, cells)[np.arange(len(rows)), sides].any(axis=1)
+    verdicts = np.zeros((len(cut.curves), len(rows)), np.int8)
+    if len(cut.curves) > 2:  # a shortcut: most curves are far from most cells
+        for verdict, curve in zip(verdicts, cut.curves, strict=True):
+            verdict[:] = is_inner * classify_cells(cut.on(rows, of_curve(curve)), cut.polygons[rows])
+    constant = {sign: Trace((mpq(sign), _ZERO, _ZERO)) for sign in (-1, 1)}
+    reference = _rational(mesh.refdom.p.T)
+    for k, row in enumerate(rows.tolist()):
+        start, end, other = ((sides[k] + step) % count for step in ((1, 0, 2) if against[k] else (0, 1, 2)))
+        polygon, inside = _rational(cut.polygons[row]), []
+        for curve, verdict in zip(cut.curves, verdicts[:, k].tolist(), strict=True):
+            if verdict:
+                inside.append(constant[verdict])
+                continue
+            coefficients, frame = _in_cell(curve, cut.cells.shape, row, polygon, reference)
+            inside.append(_trace(coefficients, frame[start], frame[end], frame[other]))
+        # A curve in x and y may run along the chord of a bent side, but not along the side.
+        pairs = () if is_inner[k] else zip(inside, cut.curves, strict=True)
+        yield inside, [trace if is_bent[k] and not is_nodal(curve) else trace.beyond() for trace, curve in pairs]
+
+
+def _rational(points: Floats) -> list[Point]:
+    return [(mpq(x), mpq(y)) for x, y in points.tolist()]
+
+
+def _in_cell(
+    curve: Curve, shape: tuple[int, ...], row: int, polygon: list[Point], reference: list[Point]
+) -> tuple[list[mpq], list[Point]]:
+    """Six coefficients that are not negative where the curve holds, and the cell's corners in their coordinates."""
+    (level,) = curve.level.exact(shape, row)
+    if isinstance(level, float):  # infinite, and so no bound
+        return [mpq(1), *[_ZERO] * 5], polygon
+    if any(factor.nodal for factor in curve.f):
+        f, frame = arguments.expand_reference(curve.f, shape, row, (*polygon[:2], polygon[-1])), reference
+    else:
+        f, frame = arguments.expand(curve.f, shape, row), polygon
+    return [curve.sign * term for term in (f[0] - level, *f[1:], *[_ZERO] * (6 - len(f)))], frame
+
+
+def _trace(coefficients: Sequence[mpq], start: Point, end: Point, other: Point) -> Trace:
+    """From the expansion in t and s at the point start + t·(end − start) + s·(other − start)."""
+    c, cx, cy, cxx, cxy, cyy = coefficients
+    x, y = start
+    ux, uy, vx, vy = end[0] - x, end[1] - y, other[0] - x, other[1] - y
+    slope_x, slope_y = cx + 2 * cxx * x + cxy * y, cy + cxy * x + 2 * cyy * y
+    value = c + ((cx + slope_x) * x + (cy + slope_y) * y) / 2
+    along = value, slope_x * ux + slope_y * uy, (cxx * ux + cxy * uy) * ux + cyy * uy * uy
+    if any(along):
+        return Trace(along)
+    across = slope_x * vx + slope_y * vy, (2 * cxx * ux + cxy * uy) * vx + (cxy * ux + 2 * cyy * uy) * vy, _ZERO
+    if any(across):
+        return Trace(across, 1)
+    return Trace(((cxx * vx + cxy * vy) * vx + cyy * vy * vy, _ZERO, _ZERO), 2)
+
+
+def _roots(quadratic: Quadratic) -> list[float]:
+    """The real roots, each from 64 good bits. The form without cancellation keeps those near 0 apart from it."""
+    denominator = lcm(*(term.denominator for term in quadratic))
+    c, b, a = ((term * denominator).numerator for term in quadratic)
+    discriminant = b * b - 4 * a * c
+    if discriminant < 0 or not (a or b):
+        return []
+    root = mpq(isqrt(discriminant << 2 * _ROOT_BITS), 1 << _ROOT_BITS)
+    q = -(b + root) / 2 if b >= 0 else (root - b) / 2
+    return [nearest_float(top / bottom) for top, bottom in ((q, a), (c, q)) if bottom]

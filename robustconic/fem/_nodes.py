@@ -1,0 +1,99 @@
+"""Rules on a cut mesh, in the reference coordinates in which scikit-fem takes them."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from robustconic.fem._cells import Indices, Mask, determinants, side_points, straight_jacobians
+from robustconic.fem._cut_mesh import CutMesh
+from robustconic.rules import InterfaceRule, Rule
+from robustconic.typing import Floats
+
+
+class Nodes(NamedTuple):
+    """Nodes in any order, along the last axis of each array. scikit-fem multiplies the weights by the Jacobian."""
+
+    owners: Indices  # rows of the cut mesh, or positions among a basis's facets
+    points: Floats
+    weights: Floats
+    normals: Floats | None = None
+    curves: Indices | None = None
+
+    def take(self, key: Indices | Mask) -> "Nodes":
+        taken: list[Any] = [None if array is None else array[..., key] for array in self]
+        return Nodes(*taken)
+
+    def join(self, other: "Nodes") -> "Nodes":
+        pairs: Any = zip(self, other, strict=True)
+        joined: list[Any] = [None if pair[0] is None else np.concatenate(pair, axis=-1) for pair in pairs]
+        return Nodes(*joined)
+
+    def padded(self) -> "Nodes":
+        """With a row of nodes for each owner. scikit-fem wants as many in each, so a short one repeats its last."""
+        order = np.argsort(self.owners, kind="stable")
+        counts = np.bincount(self.owners)
+        owners = np.flatnonzero(counts)
+        counts, slots = counts[owners, None], np.arange(counts.max(initial=1))
+        table = self.take(order[counts.cumsum(axis=0) - counts + np.minimum(slots, counts - 1)])
+        return table._replace(owners=owners, weights=np.where(slots < counts, table.weights, 0))
+
+
+def gauss(degree: int) -> tuple[Floats, Floats]:
+    """Gauss's rule on the unit interval."""
+    points, weights = np.polynomial.legendre.leggauss(degree // 2 + 1)
+    return (points + 1) / 2, weights / 2
+
+
+def on_intervals(owners: Indices, starts: Floats, ends: Floats, degree: int) -> Nodes:
+    points, weights = gauss(degree)
+    lengths = (ends - starts)[:, None]
+    shares = starts[:, None] + lengths * points
+    return Nodes(np.repeat(owners, len(points)), shares.reshape(1, -1), (lengths * weights).ravel())
+
+
+def on_whole_squares(rows: Indices, degree: int) -> Nodes:
+    """The tensor rule, which is exact for shape functions even where they are no polynomials in x and y."""
+    points, weights = gauss(degree + 1)  # the Jacobian is of degree one in each coordinate
+    square = np.reshape(np.meshgrid(points, points), (2, -1))
+    return Nodes(
+        np.repeat(rows, square.shape[1]), np.tile(square, len(rows)), np.tile(np.kron(weights, weights), len(rows))
+    )
+
+
+def of_rule(cut: CutMesh, rows: Indices, rule: Rule) -> Nodes:
+    """The nodes of a rule on the straight cells of some rows."""
+    assert rule.reference_points is not None
+    owners, points = rows[rule.cells], rule.reference_points.T
+    weights = rule.weights / np.abs(determinants(straight_jacobians(cut.polygons[owners], points)))
+    if isinstance(rule, InterfaceRule):
+        return Nodes(owners, points, weights, rule.normals.T, rule.curves.astype(np.intp))
+    return Nodes(owners, points, weights)
+
+
+def on_sides(cut: CutMesh, along: Nodes, sides: Indices, curves: Indices) -> Nodes:
+    """Nodes with outward normals on the straight cells, from nodes on the unit interval and a side for each."""
+    points, vectors = side_points(cut.mesh, sides, along.points[0])
+    jacobians = straight_jacobians(cut.polygons[along.owners], points)
+    (dx, dy), areas = np.einsum("ijn,jn->in", jacobians, vectors), determinants(jacobians)
+    lengths = np.hypot(dx, dy)
+    normals = np.array([dy, -dx]) / np.copysign(lengths, areas)
+    return Nodes(along.owners, points, along.weights * lengths / np.abs(areas), normals, curves)
+
+
+def bent(cut: CutMesh, nodes: Nodes) -> Nodes:
+    """Carry nodes along a curve from the straight cells to the curved ones.
+
+    With A and B the two Jacobians, Nanson's formula turns n·ds/|A| into B⁻ᵀAᵀn·ds/|A|.
+    """
+    assert nodes.normals is not None
+    moved = np.flatnonzero(cut.curved[nodes.owners])
+    if not len(moved):
+        return nodes
+    rows, points = nodes.owners[moved], nodes.points[:, moved]
+    inverses = cut.mesh.mapping().invDF(points[..., None], cut.cells[rows])[..., 0]
+    straight = straight_jacobians(cut.polygons[rows], points)
+    turned = np.einsum("jkn,ijn,in->kn", inverses, straight, nodes.normals[:, moved])
+    weights, normals, stretch = nodes.weights.copy(), nodes.normals.copy(), np.hypot(*turned)
+    weights[moved] *= stretch
+    normals[:, moved] = turned / stretch
+    return nodes._replace(weights=weights, normals=normals)
