@@ -6,8 +6,9 @@ import numpy as np
 import skfem
 
 from robustconic import arguments
-from robustconic.fem._cells import Indices, corners, midside_offsets
-from robustconic.geometry.predicates import orientation
+from robustconic.control._projection import Bound
+from robustconic.fem._cells import Indices, are_curved, corners
+from robustconic.geometry import orientation
 from robustconic.kernel import Floats
 from robustconic.parsing.arrays import real_array
 
@@ -28,17 +29,45 @@ def read_positive(value: object, name: str) -> float:
     return number
 
 
-def read_bounds(bounds: Any) -> tuple[float, float]:
+def read_bounds(bounds: Any, x: Floats, dofs: Indices) -> tuple[Bound, Bound]:
+    """The bounds on cells whose nodes are the columns `dofs` of x."""
     try:
         lower, upper = bounds
     except (TypeError, ValueError):
-        raise TypeError("bounds must be a pair of numbers (lower, upper); either may be infinite") from None
-    lower, upper = read_number(lower, "bounds[0]", infinite=True), read_number(upper, "bounds[1]", infinite=True)
-    if lower > upper:
-        raise ValueError(f"bounds are reversed: the lower, {lower}, is above the upper, {upper}")
-    if lower == np.inf or upper == -np.inf:
-        raise ValueError(f"bounds are ({lower}, {upper}), which holds no number")
-    return lower, upper
+        raise TypeError(
+            "bounds must be a pair (lower, upper) of numbers or functions; either may be infinite"
+        ) from None
+    lower, upper = _read_bound(lower, "bounds[0]", x, dofs), _read_bound(upper, "bounds[1]", x, dofs)
+    for fault, wrong in (
+        ("are reversed: the lower, {}, is above the upper, {}", np.greater(lower, upper)),
+        ("are ({}, {}), which holds no number", np.equal(lower, np.inf) | np.equal(upper, -np.inf)),
+    ):
+        if wrong.any():
+            pair = (np.broadcast_to(bound, wrong.shape)[wrong][0] for bound in (lower, upper))
+            place = ", at ({:.6g}, {:.6g})".format(*x[:, dofs[wrong][0]]) if wrong.ndim else ""
+            raise ValueError(f"bounds {fault.format(*pair)}{place}")
+    return _cell_by_cell(lower, -np.inf), _cell_by_cell(upper, np.inf)
+
+
+def _read_bound(value: object, name: str, x: Floats, dofs: Indices) -> Bound:
+    if callable(value) and not hasattr(value, "__float__"):
+        return read_field(value, name, x[:, dofs], infinite=True)
+    array = real_array(value, name, infinite=True)
+    if not array.ndim:
+        return read_number(array, name, infinite=True)
+    if array.shape != x.shape[1:]:
+        raise ValueError(
+            f"{name} must be a number, a function of x, or the {x.shape[1]} values of a quadratic field, "
+            f"not an array of shape {array.shape}"
+        )
+    return array.astype(np.float64)[dofs]
+
+
+def _cell_by_cell(bound: Bound, no_bound: float) -> Bound:
+    """A cell has no bound if one of its nodes has none."""
+    if not isinstance(bound, np.ndarray):
+        return bound
+    return np.where(np.isfinite(bound).all(axis=1, keepdims=True), bound, no_bound)
 
 
 def check_mesh(mesh: Any) -> None:
@@ -71,7 +100,7 @@ def read_cells(mesh: Any, elements: Any) -> Indices:
     if len(wrong := chosen[(chosen < 0) | (chosen >= mesh.nelements)]):
         raise ValueError(f"control_elements holds {wrong[0]}, but the cells are 0 to {mesh.nelements - 1}")
     cells = np.unique(chosen).astype(np.intp)
-    if len(curved := cells[midside_offsets(mesh, cells).any(axis=(1, 2))]):
+    if len(curved := cells[are_curved(mesh, cells)]):
         raise ValueError(
             f"the control acts on curved cells ({len(curved)} of them, the first is cell {curved[0]}): "
             "choose control_elements among the straight ones"
@@ -79,13 +108,13 @@ def read_cells(mesh: Any, elements: Any) -> Indices:
     return cells
 
 
-def read_field(value: object, name: str, x: Floats) -> Floats:
+def read_field(value: object, name: str, x: Floats, *, infinite: bool = False) -> Floats:
     """The values at the points x, of shape (2, ...), of a number or a function."""
     if not callable(value):
         if isinstance(value, str) or np.ndim(np.asarray(value, object)) or not hasattr(value, "__float__"):
             raise TypeError(f"{name} must be a number or a function of x, not {type(value).__name__}")
         return np.broadcast_to(read_number(value, name), x.shape[1:])
-    values = real_array(value(x.copy()), f"{name}(x)").astype(np.float64)
+    values = real_array(value(x.copy()), f"{name}(x)", infinite=infinite).astype(np.float64)
     if values.shape not in ((), x.shape[1:]):
         raise ValueError(f"{name}(x) must have the shape of x[0], {x.shape[1:]}, not {values.shape}")
     return np.broadcast_to(values, x.shape[1:])

@@ -15,7 +15,7 @@ from scipy import optimize, sparse
 from scipy.sparse.linalg import splu
 from skfem.helpers import dot, grad
 
-from robustconic.control._arguments import check_everywhere, read_field
+from robustconic.control._arguments import check_everywhere, read_bounds, read_field
 from robustconic.control._projection import Projection
 from robustconic.fem._cells import Indices, corners
 from robustconic.kernel import Floats
@@ -40,9 +40,10 @@ class Iterate(NamedTuple):
 
 
 class OptimalitySystem:
-    def __init__(self, mesh: Any, cells: Indices, bounds: tuple[float, float], **data: object) -> None:
+    def __init__(self, mesh: Any, cells: Indices, bounds: object, **data: object) -> None:
         self.basis = basis = skfem.CellBasis(mesh, skfem.ElementTriP2(), intorder=_DATA_DEGREE)
-        self.projection = Projection(corners(mesh, cells), basis.element_dofs.T[cells], *bounds)
+        dofs = basis.element_dofs.T[cells]
+        self.projection = Projection(corners(mesh, cells), dofs, *read_bounds(bounds, basis.doflocs, dofs))
         self.free = free = np.setdiff1d(basis.element_dofs, basis.get_dofs().flatten())
 
         x = np.asarray(basis.global_coordinates())

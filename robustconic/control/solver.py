@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence, Set
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -9,13 +10,15 @@ import numpy as np
 
 from robustconic import arguments
 from robustconic._extras import require
-from robustconic.kernel import Floats
 from robustconic.parsing.arrays import real_array
+from robustconic.typing import ArrayLike, Floats, Integer, Number
 
 if TYPE_CHECKING:
     from robustconic.control._projection import Projection
 
 __all__ = ["ConvergenceError", "Solution", "solve"]
+
+Function = Callable[[Floats], ArrayLike]  # of x, with shape (2, ...)
 
 
 class ConvergenceError(RuntimeError):
@@ -53,7 +56,7 @@ class Solution:
     _projection: Projection = field(repr=False)
     _alpha: float = field(repr=False)
 
-    def control(self, x: object) -> Any:
+    def control(self, x: ArrayLike) -> Any:
         """The control at points of shape (2, ...): −p/α clipped to the bounds, and 0 off the control's cells."""
         points = real_array(x, "x").astype(np.float64)
         if points.shape[:1] != (2,):
@@ -64,16 +67,16 @@ class Solution:
 
 def solve(
     mesh: Any,
-    target: object,
+    target: Number | Function,
     *,
-    alpha: float,
-    bounds: tuple[float, float],
-    diffusion: object = 1,
-    reaction: object = 0,
-    source: object = 0,
-    control_elements: object = None,
-    tolerance: float = 1e-14,
-    max_iterations: int = 200,
+    alpha: Number,
+    bounds: Sequence[ArrayLike | Function] | Floats,
+    diffusion: Number | Function = 1,
+    reaction: Number | Function = 0,
+    source: Number | Function = 0,
+    control_elements: ArrayLike | Set[int] | str | Function | None = None,
+    tolerance: Number = 1e-14,
+    max_iterations: Integer = 200,
 ) -> Solution:
     """Minimise ½∫(u − target)² + ½α∫f² over the controls f with ``bounds[0] ≤ f ≤ bounds[1]``.
 
@@ -87,8 +90,9 @@ def solve(
         The diffusion is positive and the reaction is not negative.
     alpha : float
         Positive.
-    bounds : (float, float)
-        They may be infinite or equal.
+    bounds : (lower, upper)
+        Each is a number, a function of x, or the degrees of freedom of a quadratic field. A function is interpolated
+        at the quadratic elements' nodes. They may be infinite or equal.
     control_elements : optional
         The cells on which f acts, by default all: their numbers, a mask, a subdomain's name, or a function of x
         that is true at their centres. They must be straight.
@@ -115,14 +119,14 @@ def solve(
     require("scipy", "fem")
     require("skfem", "fem")
     from robustconic.control import _newton as newton
-    from robustconic.control._arguments import check_mesh, read_bounds, read_cells, read_positive
+    from robustconic.control._arguments import check_mesh, read_cells, read_positive
     from robustconic.control._system import OptimalitySystem
 
     check_mesh(mesh)
     alpha, tolerance = read_positive(alpha, "alpha"), read_positive(tolerance, "tolerance")
     max_iterations = arguments.integer(max_iterations, "max_iterations", 1)
     data = {"target": target, "source": source, "diffusion": diffusion, "reaction": reaction}
-    system = OptimalitySystem(mesh, read_cells(mesh, control_elements), read_bounds(bounds), **data)
+    system = OptimalitySystem(mesh, read_cells(mesh, control_elements), bounds, **data)
     at = system.evaluate(alpha, *np.zeros((2, len(system.free))))
     residuals, steps = [at.residual], newton.iterates(system, at)
     while not (at.alpha == alpha and at.residual <= tolerance):

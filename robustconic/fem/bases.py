@@ -15,6 +15,7 @@ from robustconic.fem._cells import Indices
 from robustconic.fem._cut_mesh import CutMesh, is_nodal
 from robustconic.fem._nodes import Nodes, bent, of_rule, on_whole_squares
 from robustconic.parsing.arrays import real_array
+from robustconic.parsing.interval import NOT_NEGATIVE
 from robustconic.polynomial import Nodal
 from robustconic.polynomial.inequalities import any_region, read_region
 from robustconic.rules import interface_quadrature, quadrature
@@ -22,7 +23,6 @@ from robustconic.typing import ArrayLike, Between, Integer, RegionLike
 
 __all__ = ["cut_basis", "ghost_facets", "interface_basis", "nodal"]
 
-_EVERYWHERE_ABOVE = (0, math.inf)
 _HIGHEST_TABULATED = 19  # the degree of scikit-fem's last rule for triangles
 _FOR_A_JACOBIAN = 2  # the degrees that a curved triangle's Jacobian adds
 _FOR_A_LENGTH = 8  # those that are spent on its stretching of a curve, which is smooth but no polynomial
@@ -51,7 +51,9 @@ def nodal(basis: Any, dofs: ArrayLike) -> Nodal:
     element = basis.elem.elem if isinstance(basis.elem, skfem.ElementDG) else basis.elem
     lagrange = skfem.ElementTriP1, skfem.ElementTriP2, skfem.ElementTriP1G, skfem.ElementTriP2G, skfem.ElementQuad1
     if not isinstance(element, lagrange) or basis.Nbfun not in (3, 4, 6):
-        raise TypeError(f"basis must have scalar P1 or P2 elements, or Q1 on quadrilaterals, not {type(element).__name__}")
+        raise TypeError(
+            f"basis must have scalar P1 or P2 elements, or Q1 on quadrilaterals, not {type(element).__name__}"
+        )
     values = real_array(dofs, "dofs")
     if values.shape != (basis.N,):
         raise ValueError(f"dofs must have shape ({basis.N},), as the basis has, not {values.shape}")
@@ -59,7 +61,7 @@ def nodal(basis: Any, dofs: ArrayLike) -> Nodal:
 
 
 @kernel.standard_arithmetic
-def cut_basis(basis: Any, f: RegionLike, *, between: Between = (0, math.inf), degree: Integer | None = None) -> Any:
+def cut_basis(basis: Any, f: RegionLike, *, between: Between = NOT_NEGATIVE, degree: Integer | None = None) -> Any:
     """Restrict a scikit-fem basis to a region.
 
     Parameters
@@ -130,7 +132,7 @@ def interface_basis(basis: Any, f: RegionLike, *, level: ArrayLike = 0, degree: 
     _scikit_fem(basis)
     _check_cuttable(basis)
     levels, degree = real_array(level, "level"), _read_degree(basis, degree)
-    if (region := read_region(f, "f", _EVERYWHERE_ABOVE)) is None:
+    if (region := read_region(f, "f", NOT_NEGATIVE)) is None:
         cut = CutMesh(basis.mesh, any_region(f, "f", (-math.inf, levels)), basis.tind)
         nodes = _on_level_curve(cut, f, levels, _raised(cut, degree, _FOR_A_LENGTH))
     elif levels.ndim or levels != 0:
@@ -142,7 +144,7 @@ def interface_basis(basis: Any, f: RegionLike, *, level: ArrayLike = 0, degree: 
 
 
 @kernel.standard_arithmetic
-def ghost_facets(mesh: Any, f: RegionLike, *, between: Between = (0, math.inf)) -> Indices:
+def ghost_facets(mesh: Any, f: RegionLike, *, between: Between = NOT_NEGATIVE) -> Indices:
     """The inner facets between two cells that have area in the region, of which one or both are cut.
 
     A ghost penalty acts on these. The arguments are as for `cut_basis`, with a scikit-fem mesh.

@@ -1,21 +1,32 @@
 """Lagrange element matrices on the part of each triangle that lies in the region."""
 
-import math
-
 import numpy as np
 from gmpy2 import mpq
 
 from robustconic import arguments, exact, kernel
-from robustconic._escalation import read_workers, reference_case, region_of, warn_of_overflow
+from robustconic._escalation import read_workers, warn_of_overflow
+from robustconic._posing import pose
 from robustconic.arguments import Problem
+from robustconic.cells import Mesh, Triangles
 from robustconic.fem._forms import SIDE_PAIRS, Kind, element_form
-from robustconic.kernel import ElementForm, Floats
+from robustconic.kernel import ElementForm
+from robustconic.parsing import terms
+from robustconic.parsing.interval import NOT_NEGATIVE
+from robustconic.typing import ArrayLike, Between, Floats, Integer, RegionLike
 
 __all__ = ["load_vectors", "mass_matrices", "stiffness_matrices"]
 
+_REFERENCE = ((mpq(0), mpq(0)), (mpq(1), mpq(0)), (mpq(0), mpq(1)))
+
 
 def mass_matrices(
-    f: object, triangles: object, *, order: int = 2, between: object = (0, math.inf), workers: int | None = None
+    f: RegionLike,
+    cells: ArrayLike | Mesh | None = None,
+    *,
+    order: Integer = 2,
+    between: Between = NOT_NEGATIVE,
+    workers: Integer | None = None,
+    triangles: ArrayLike | Mesh | None = None,
 ) -> Floats:
     """Integrate φᵢ·φⱼ over each region.
 
@@ -23,8 +34,8 @@ def mass_matrices(
 
     Parameters
     ----------
-    f, triangles, between, workers
-        As for `robustconic.integrate`.
+    f, cells, between, workers, triangles
+        As for `robustconic.integrate`. The cells are straight triangles.
     order : {1, 2}
         The nodes are vertices 0, 1, 2, then for order 2 the midpoints 01, 12, 20.
 
@@ -39,11 +50,17 @@ def mass_matrices(
            [1., 2., 1.],
            [1., 1., 2.]])
     """
-    return _assemble("mass", f, triangles, order, between, workers)
+    return _assemble("mass", _pose(f, cells, triangles, between), order, workers)
 
 
 def stiffness_matrices(
-    f: object, triangles: object, *, order: int = 2, between: object = (0, math.inf), workers: int | None = None
+    f: RegionLike,
+    cells: ArrayLike | Mesh | None = None,
+    *,
+    order: Integer = 2,
+    between: Between = NOT_NEGATIVE,
+    workers: Integer | None = None,
+    triangles: ArrayLike | Mesh | None = None,
 ) -> Floats:
     """Integrate ∇φᵢ·∇φⱼ over each region, each entry within 2⁻⁵²·√(Kᵢᵢ·Kⱼⱼ). The arguments are as for `mass_matrices`.
 
@@ -54,11 +71,17 @@ def stiffness_matrices(
            [-0.375,  0.375,  0.   ],
            [-0.375,  0.   ,  0.375]])
     """
-    return _assemble("stiffness", f, triangles, order, between, workers)
+    return _assemble("stiffness", _pose(f, cells, triangles, between), order, workers)
 
 
 def load_vectors(
-    f: object, triangles: object, *, order: int = 2, between: object = (0, math.inf), workers: int | None = None
+    f: RegionLike,
+    cells: ArrayLike | Mesh | None = None,
+    *,
+    order: Integer = 2,
+    between: Between = NOT_NEGATIVE,
+    workers: Integer | None = None,
+    triangles: ArrayLike | Mesh | None = None,
 ) -> Floats:
     """Integrate φᵢ over each region, each entry within 2⁻⁵²·√(area·Mᵢᵢ). The arguments are as for `mass_matrices`.
 
@@ -71,13 +94,25 @@ def load_vectors(
     >>> load_vectors(1, [(0, 0), (3, 0), (0, 2)])
     array([0., 0., 0., 1., 1., 1.])
     """
-    return _assemble("load", f, triangles, order, between, workers)
+    return _assemble("load", _pose(f, cells, triangles, between), order, workers)
 
 
 @kernel.standard_arithmetic
-def _assemble(kind: Kind, f: object, triangles: object, order: object, between: object, workers: object) -> Floats:
+def _pose(f: object, cells: object, triangles: object, between: object) -> Problem:
+    if cells is None and triangles is None:
+        raise TypeError("element matrices need cells")
+    problem = pose(f, cells, 1, between, triangles=triangles)
+    if not isinstance(problem.cells, Triangles):
+        raise ValueError(
+            "cells must be straight triangles, of shape (..., 3, 2): on others, use quadrature or cut_basis"
+        )
+    return problem
+
+
+@kernel.standard_arithmetic
+def _assemble(kind: Kind, problem: Problem, order: object, workers: object) -> Floats:
     order, threads = arguments.integer(order, "order", 1, 2), read_workers(workers)
-    problem, form = Problem(f, triangles, 1, between), element_form(kind, order)
+    form = element_form(kind, order)
     values, largest = np.zeros((problem.size, form.layout.shape[1])), 0.0
     for cell in kernel.element_matrices(problem, form, values, threads):
         values[cell] = _exact_entries(problem, cell, form)[form.layout[0]]
@@ -88,7 +123,8 @@ def _assemble(kind: Kind, f: object, triangles: object, order: object, between: 
 
 def _exact_entries(problem: Problem, cell: int, form: ElementForm) -> Floats:
     """The entries, correctly rounded."""
-    case, (a, b, c) = reference_case(problem, cell)
+    (part,) = problem.parts(cell)
+    a, b, c = part.triangle
     sides = [(q[0] - p[0], q[1] - p[1]) for p, q in ((b, c), (c, a), (a, b))]
     doubled_area = abs(sides[0][0] * sides[1][1] - sides[0][1] * sides[1][0])
     if not doubled_area:
@@ -98,5 +134,7 @@ def _exact_entries(problem: Problem, cell: int, form: ElementForm) -> Floats:
     integrands = [[mpq(0)] * ((form.degree + 1) * (form.degree + 2) // 2) for _ in form.scales]
     for entry, metric, moment, coefficient in form.terms.tolist():
         integrands[entry][moment] += coefficient * metrics[metric]
-    region = region_of(case)
+    x, y = (terms.from_coefficients((v0, v1 - v0, v2 - v0)) for v0, v1, v2 in zip(a, b, c, strict=True))
+    curves = [terms.to_coefficients(terms.substitute(terms.from_coefficients(f), x, y), 2) for f in part.curves]
+    region = exact.Overlay(curves, problem.formula, _REFERENCE)
     return np.array([exact.nearest(region.integral(tuple(g)))[0] for g in integrands])

@@ -83,6 +83,42 @@ def test_a_manufactured_solution_is_reached_at_third_order():
     assert np.log2(np.divide(coarse, fine)) == pytest.approx([3, 3, 3], abs=0.15)
 
 
+def test_bounds_that_vary_keep_third_order():
+    """u = bump and p = −wave/10."""
+    bounds = lambda x: -0.2 - np.sin(x[0] * x[1]), lambda x: 0.3 * np.exp(x[0] - x[1])
+
+    def exact_control(x):
+        return np.clip(wave(x), bounds[0](x), bounds[1](x))
+
+    problem = {
+        "target": lambda x: bump(x) + 5 * PI**2 * wave(x) / 10,
+        "source": lambda x: 2 * PI**2 * bump(x) - exact_control(x),
+    }
+    solutions = [control.solve(square(n), alpha=0.1, bounds=bounds, **problem) for n in (10, 20)]
+    coarse, fine = (l2_errors(solution, bump, lambda x: -wave(x) / 10, exact_control) for solution in solutions)
+    assert np.log2(np.divide(coarse, fine)) == pytest.approx([3, 3, 3], abs=0.2)
+
+
+def test_every_way_to_give_a_bound_agrees():
+    ways = [2, lambda x: 2, lambda x: 2 + 0 * x[0], np.full(81, 2)]
+    costs = [control.solve(square(4), 1, alpha=1e-2, bounds=(0, upper)).cost for upper in ways]
+    assert costs == pytest.approx([costs[0]] * 4, rel=1e-13)
+
+
+def test_a_bound_may_hold_on_some_cells_only():
+    solution = control.solve(square(4), 1, alpha=1e-2, bounds=(-INF, lambda x: np.where(x[0] <= 0.5, 1, INF)))
+    bounded, free = solution.control([(0.4, 0.6), (0.5, 0.5)])
+    assert bounded == pytest.approx(1) and free > 2
+
+
+def test_bounds_that_cross_between_nodes_count_each_point_once():
+    """The upper bound's interpolant dips below 0 beside its kink."""
+    solution = control.solve(square(3), wave, alpha=1e-3, bounds=(0, lambda x: 9 * np.maximum(0.4 - x[1], 0)))
+    assert solution.control([0.7, 0.55]) < 0
+    tolerance = 1e-3 * np.abs(solution.state).max()  # the plain rule does not see the kinks
+    assert solution.state == pytest.approx(state_of(solution, solution.control), abs=tolerance)
+
+
 def test_curved_cells_outside_the_control_keep_third_order():
     """On the unit disc, u = cos(πr²/2) and p = −u, so the target is u − Δu."""
 
@@ -275,6 +311,9 @@ def test_overflow_raises():
         ({"bounds": (2, 1)}, ValueError, "bounds are reversed"),
         ({"bounds": (INF, INF)}, ValueError, "holds no number"),
         ({"bounds": (0, math.nan)}, ValueError, r"bounds\[1\]"),
+        ({"bounds": (lambda x: x[0], 0.9)}, ValueError, r"the lower, 1.0, is above the upper, 0.9, at \(1, "),
+        ({"bounds": (0, lambda x: math.nan * x[0])}, ValueError, r"bounds\[1\]\(x\)"),
+        ({"bounds": (0, np.ones(9))}, ValueError, "or the 25 values of a quadratic field"),
         ({"bounds": (None, 1)}, TypeError, r"bounds\[0\]"),
         ({"target": "x"}, TypeError, "target must be a number or a function"),
         ({"target": np.ones(16)}, TypeError, "target must be a number or a function"),

@@ -174,12 +174,10 @@ def test_a_cut_curved_cell_is_refused(f, restrict):
 @pytest.mark.parametrize(
     ("basis", "message"),
     [
-        (MESH, "must be a skfem.CellBasis, not MeshTri1"),
-        (skfem.FacetBasis(MESH, P1), "must be a skfem.CellBasis, not .*FacetBasis"),
-        (skfem.Basis(skfem.MeshQuad(), skfem.ElementQuad1()), "mesh of triangles, not MeshQuad1"),
-        (skfem.Basis(skfem.MeshTet(), skfem.ElementTetP1()), "mesh of triangles, not MeshTet1"),
+        (MESH, "must be a skfem.CellBasis.*, not MeshTri1"),
+        (skfem.Basis(skfem.MeshTet(), skfem.ElementTetP1()), "mesh of triangles or quadrilaterals, not MeshTet1"),
     ],
-    ids=["mesh", "facets", "quadrilaterals", "tetrahedra"],
+    ids=["mesh", "tetrahedra"],
 )
 def test_other_bases_are_refused(function, basis, message):
     with pytest.raises(TypeError, match=message):

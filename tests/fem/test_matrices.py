@@ -1,6 +1,7 @@
 import functools
 import math
 from fractions import Fraction
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -149,3 +150,29 @@ def test_overflow_warns():
 def test_bad_input_is_named(function, change, error, message):
     with pytest.raises(error, match=message):
         function(**{"f": 1, "triangles": UNIT} | change)
+
+
+@pytest.mark.parametrize("order", [1, 2])
+@pytest.mark.parametrize(
+    "region",
+    [
+        rc.circle((0.25, 0.25), 0.5) & ~rc.circle((0.5, 0.125), 0.25),
+        rc.circle((0, 0), 0.5) & rc.circle((0.75, 0), 0.25 + 2**-30),
+        (rc.x < 0.25) | rc.circle((9, 9), 1),
+        rc.Nodal([1, -1, 2]) & rc.Nodal([1, 1, -3, 0.5, 0, 0]),
+    ],
+    ids=["bitten disc", "thin lens", "one curve near", "nodal"],
+)
+def test_entries_are_within_their_bound_on_regions(region, order):
+    case = SimpleNamespace(f=region, triangle=[(0.125, 0), (1, -0.25), (0, 1)], between=(0, math.inf))
+    for kind, entries in enclosed(case, order).items():
+        values = FUNCTIONS[kind](region, cells=case.triangle, order=order)
+        assert values.any()
+        assert_within_bound(values, entries, case)
+
+
+def test_cells_must_be_triangles():
+    with pytest.raises(ValueError, match="cells must be straight triangles"):
+        fem.mass_matrices(1, rc.Grid([0, 1], [0, 1]))
+    with pytest.raises(TypeError, match="need cells"):
+        fem.mass_matrices(rc.circle((0, 0), 1))
