@@ -19,8 +19,7 @@ from robustconic import fem
 
 picture = sys.argv[1] if sys.argv[1:] else Path(__file__).parents[1] / "images" / "nitsche_ellipse.png"
 refinements = range(3, int(sys.argv[2] if sys.argv[2:] else 7) + 1)
-LEVEL_SET = -rc.ellipse((0.03, -0.02), 0.9, 0.6, angle=0.5)  # negative inside, so the normals point out
-INSIDE = (-np.inf, 0)
+DOMAIN = rc.region(rc.ellipse((0.03, -0.02), 0.9, 0.6, angle=0.5))
 PENALTY, GHOST_PENALTY = 100, 0.2  # with much less, some cuts make the matrix indefinite
 
 
@@ -47,10 +46,9 @@ def boundary_values(v, w):
     return exact(w.x) * (PENALTY / w.h * v - dot(grad(v), w.n))
 
 
-def ghost_penalty(basis, active, cut):
+def ghost_penalty(basis):
     """Across each side of a cut cell, penalise the difference of the two cells' polynomials over both cells."""
-    pairs = basis.mesh.f2t
-    pairs = pairs[:, np.isin(pairs, active).all(axis=0) & np.isin(pairs, cut).any(axis=0)]
+    pairs = basis.mesh.f2t[:, fem.ghost_facets(basis.mesh, DOMAIN)]
     own = basis.with_elements(pairs.ravel())
     others = pairs[::-1].ravel()
     rule = basis.mapping.invF(np.asarray(own.global_coordinates()), others), own.W
@@ -60,9 +58,9 @@ def ghost_penalty(basis, active, cut):
 
 def solve_on(mesh):
     basis = Basis(mesh, ElementTriP2(), intorder=6)
-    region = fem.cut_basis(basis, LEVEL_SET, between=INSIDE)
-    curve = fem.interface_basis(basis, LEVEL_SET)
-    matrix = laplace.assemble(region) + nitsche.assemble(curve) + ghost_penalty(basis, region.tind, curve.tind)
+    region = fem.cut_basis(basis, DOMAIN)
+    curve = fem.interface_basis(basis, DOMAIN)
+    matrix = laplace.assemble(region) + nitsche.assemble(curve) + ghost_penalty(basis)
     vector = load.assemble(region) + boundary_values.assemble(curve)
     return region, curve, solve(*condense(matrix, vector, I=np.unique(region.element_dofs)))
 

@@ -1,23 +1,23 @@
 """The boundary of a region on a mesh, and the parts of facets that it leaves inside.
 
 A rule for one cell cannot know whether the region goes on in the next, where f may be another polynomial. So the cells'
-rules give only what lies within them, and each facet is judged from both of its sides. Then for every cell, the boundary
-of its part of the region is its share of the interface and of the cut facets, and nothing else.
+rules give only what lies within them, and each facet is judged from both of its sides. Then for every cell, the
+boundary of its part of the region is its share of the interface and of the cut facets, and nothing else.
 """
 
 import numpy as np
 
+from robustconic.arguments import Factor, Numbers
 from robustconic.fem import _facets as facets
 from robustconic.fem._cells import Indices, Mask
 from robustconic.fem._cut_mesh import CutMesh
 from robustconic.fem._nodes import Nodes, of_rule, on_intervals, on_sides
 from robustconic.geometry import orientation
+from robustconic.parsing.forms import Form
 from robustconic.polynomial import Nodal
+from robustconic.polynomial.comparisons import curve
 from robustconic.polynomial.inequalities import intersection
 from robustconic.regions import Formula, Region
-from robustconic.arguments import Factor, Numbers
-from robustconic.parsing.forms import Form
-from robustconic.polynomial.comparisons import curve
 from robustconic.regions.region import of_curve
 from robustconic.rules import interface_quadrature
 

@@ -1,4 +1,4 @@
-"""The geometry of a scikit-fem mesh's cells, as this library's arrays. Side k of a cell runs from corner k to the next."""
+"""A scikit-fem mesh's cells, as this library's arrays. Side k of a cell runs from corner k to the next."""
 
 from typing import Any, TypeAlias
 

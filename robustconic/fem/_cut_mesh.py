@@ -73,7 +73,7 @@ class CutMesh:
             )
 
     def _hulls_cut(self) -> Mask:
-        """The curved cells whose hulls are cut in x and y. The triangles from corner 0 to two other points cover one."""
+        """The curved cells whose hulls are cut in x and y. Triangles from corner 0 to two other points cover one."""
         rows, cut = np.flatnonzero(self.curved & self.wanted), np.zeros(len(self.cells), bool)
         if not len(rows):
             return cut

@@ -209,8 +209,9 @@ def _on_level_curve(cut: CutMesh, f: RegionLike, level: ArrayLike, degree: int) 
         cut.refuse(cut.curved & (np.diff(rule.offsets) > 0))
     if (facet := _boundary.first_disagreement(cut)) is not None:
         warn(
-            f"the curve f = level is not the boundary of cut_basis's region along facet {facet}, where f jumps or is at "
-            "its level throughout a cell. Give both functions the same Region, such as region(f, between=(-inf, level))",
+            f"the curve f = level is not the boundary of cut_basis's region along facet {facet}, where f jumps or is "
+            "at its level throughout a cell. Give both functions the same Region, such as "
+            "region(f, between=(-inf, level))",
             UserWarning,
         )
     return of_rule(cut, np.arange(len(cut.cells)), rule)
