@@ -197,8 +197,14 @@ def assembled(curves: Sequence[Curve], formula: Formula, shape: tuple[int, ...])
 
     for gate in formula.gates:
         nodes.append(conjunction([region_of(literal) for literal in gate]))
-    region = region_of(formula.root)
-    return region if region.shape == shape else conjunction([region], shape)
+    root = region_of(formula.root & ~1)
+    if len(curves) > 1 or formula.root < 0:
+        # The gates may meet the curves in another order, or not at all. So the whole plane, written with each, leads.
+        plane = disjunction([conjunction([]), *nodes[: len(curves)]])
+        root = conjunction([plane, root], shape)
+    elif root.shape != shape:
+        root = conjunction([root], shape)
+    return ~root if formula.root & 1 else root
 
 
 def _compile(root: _Node) -> tuple[tuple[Curve, ...], Formula]:
