@@ -12,7 +12,7 @@ from robustconic.fem import _facets as facets
 from robustconic.fem._cells import Indices, Mask
 from robustconic.fem._cut_mesh import CutMesh
 from robustconic.fem._nodes import Nodes, of_rule, on_intervals, on_sides
-from robustconic.geometry import orientation
+from robustconic.geometry.predicates import orientation
 from robustconic.parsing.forms import Form
 from robustconic.polynomial import Nodal
 from robustconic.polynomial.comparisons import curve

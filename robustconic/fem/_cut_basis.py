@@ -4,7 +4,7 @@ from typing import Any, Self
 
 import numpy as np
 import skfem
-from skfem.assembly import AbstractBasis
+from skfem.assembly.basis import AbstractBasis
 
 from robustconic.fem._cells import Indices, side_points
 from robustconic.fem._facets import side_of

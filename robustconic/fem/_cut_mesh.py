@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from robustconic.fem._cells import Indices, Mask, are_curved, control_points, corners
-from robustconic.geometry import classify_cells
+from robustconic.geometry.containment import classify_cells
 from robustconic.regions import Curve, Region
 from robustconic.regions.region import compiled, of_curve
 

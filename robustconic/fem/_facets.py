@@ -16,7 +16,7 @@ from robustconic import arguments
 from robustconic._rounding import nearest_float
 from robustconic.fem._cells import Indices, Mask, midside_offsets
 from robustconic.fem._cut_mesh import CutMesh, is_nodal
-from robustconic.geometry import classify_cells
+from robustconic.geometry.containment import classify_cells
 from robustconic.regions import Curve
 from robustconic.regions.region import of_curve
 from robustconic.typing import Floats
