@@ -79,21 +79,25 @@ def norms_of_error(region, u):
     return np.sqrt([l2, l2 + slope])
 
 
-def draw_nodes(axes, region, arcs, border, u):
+def draw(axes, region, arcs, border, u):
     mesh = region.mesh
-    axes.plot(*mesh.p[:, mesh.facets], color="#cbd5e1", linewidth=0.6, zorder=1)
-    x, values = np.asarray(region.global_coordinates()), np.asarray(region.interpolate(u))
-    axes.figure.colorbar(axes.scatter(*x, s=5, c=values, cmap="viridis", zorder=2), shrink=0.8)
+    centres = np.reshape(np.meshgrid(*[(np.arange(64) + 0.5) / 64] * 2), (2, -1))  # of a cell's pixels
+    pixels = Basis(mesh, region.elem, quadrature=(centres, np.ones(64**2)))
+    x, image = np.asarray(pixels.global_coordinates()), np.zeros([64 * round(mesh.nelements**0.5)] * 2)
+    columns, rows = (x * len(image)).astype(int)
+    image[rows, columns] = np.where(rc.contains(DOMAIN, np.stack(x, axis=-1)), pixels.interpolate(u), np.nan)
+    axes.figure.colorbar(axes.imshow(image, origin="lower", extent=(0, 1, 0, 1)), shrink=0.8)
+    axes.plot(*mesh.p[:, mesh.facets], color="#94a3b8", linewidth=0.5)
     on_arcs, curve = np.asarray(arcs.global_coordinates()), np.asarray(arcs.default_parameters()["curve"])
     for nodes, colour, label in (
-        (on_arcs[:, curve == DIRICHLET], "#c2410c", "Dirichlet"),
+        (on_arcs[:, curve == DIRICHLET], "#ea580c", "Dirichlet"),
         (on_arcs[:, curve == NEUMANN], "#0f172a", "Neumann, on the arc"),
         (np.asarray(border.global_coordinates()), "#db2777", "Neumann, on the border"),
     ):
-        axes.scatter(*nodes, s=4, color=colour, label=label, zorder=3, clip_on=False)
+        axes.scatter(*nodes, s=6, color=colour, label=label, zorder=3, clip_on=False)
     axes.legend(loc="upper left", fontsize=8, markerscale=2, framealpha=1, handletextpad=0.2)
-    axes.set(aspect="equal", xlim=(0, 1), ylim=(0, 1), xticks=[0, 1], yticks=[0, 1])
-    axes.set_title("The solution at the region's nodes, and the boundary's nodes", fontsize=11)
+    axes.set(xlim=(0, 1), ylim=(0, 1), xticks=[0, 1], yticks=[0, 1])
+    axes.set_title("The solution, and the boundary's nodes", fontsize=11)
 
 
 solutions = [solve_on(MeshQuad().refined(count)) for count in refinements]
@@ -103,7 +107,7 @@ orders = {name: np.log2(values[-2] / values[-1]) for name, values in errors.item
 
 figure = Figure(figsize=(9.5, 4.2), layout="constrained")
 left, right = figure.subplots(1, 2, width_ratios=(1.25, 1))
-draw_nodes(left, *solutions[0])
+draw(left, *solutions[0])
 sizes = [2.0**-count for count in refinements]
 for name, values in errors.items():
     print(f"{name}: {' '.join(f'{value:.2e}' for value in values)}, order {orders[name]:.2f}")

@@ -29,7 +29,8 @@ def boundary(cut: CutMesh, degree: int) -> Nodes:
     """Nodes on the straight cells, with outward normals."""
     if not cut.may_jump() and not cut.curved.any():
         return _on_all_rows(cut, cut.region, degree)
-    return _within_cells(cut, degree).join(_along_facets(cut, degree))
+    chosen = _candidates(cut)
+    return _within_cells(cut, chosen, degree).join(_along_facets(cut, chosen, degree))
 
 
 def inner_parts(cut: CutMesh, chosen: Indices, degree: int) -> Nodes:
@@ -61,24 +62,26 @@ def first_disagreement(cut: CutMesh) -> int | None:
 
 
 def _candidates(cut: CutMesh) -> Indices:
-    """The facets of wanted cells, but for those that have the region all over both cells or in neither."""
+    """The facets of wanted cells along which the boundary may run."""
     rows = cut.facet_rows
     coverage = np.where(rows >= 0, cut.coverage[rows], -1)
     is_plain = (coverage[0] == coverage[1]) & (coverage[0] != 0)
-    return np.flatnonzero(((rows >= 0) & cut.wanted[rows]).any(axis=0) & ~is_plain)
+    near = np.flatnonzero(((rows >= 0) & cut.wanted[rows]).any(axis=0) & ~is_plain)
+    return near[~facets.are_only_crossed(cut, near)]
 
 
 def _on_all_rows(cut: CutMesh, region: Region, degree: int) -> Nodes:
     return of_rule(cut, np.arange(len(cut.cells)), interface_quadrature(region, cut.polygons, degree))
 
 
-def _within_cells(cut: CutMesh, degree: int) -> Nodes:
+def _within_cells(cut: CutMesh, chosen: Indices, degree: int) -> Nodes:
     """If a cut cell's rule may run along a side, all that is outside the cell is joined to the region there."""
     is_cut = cut.coverage == 0
     nodes = _on_all_rows(cut, cut.region, degree)
     s, t = nodes.points
     margins = np.minimum.reduce([s, t, 1 - s - t] if len(cut.mesh.t) == 3 else [s, t, 1 - s, 1 - t])
-    doubtful = is_cut & np.isin(np.arange(len(cut.cells)), nodes.owners[margins < _NEAR_A_SIDE])
+    near_a_side = np.intersect1d(nodes.owners[margins < _NEAR_A_SIDE], cut.facet_rows[:, chosen])
+    doubtful = is_cut & np.isin(np.arange(len(cut.cells)), near_a_side)
     if doubtful.any():
         nodes = _on_all_rows(cut, cut.region | ~_cells_or_plane(cut, doubtful), degree)
     return nodes.take(is_cut[nodes.owners])
@@ -96,8 +99,7 @@ def _cells_or_plane(cut: CutMesh, chosen: Mask) -> Region:
     return intersection([of_curve(curve((Factor(Numbers(ends, 1), Form.SIDE, 1),))) for ends in sides])
 
 
-def _along_facets(cut: CutMesh, degree: int) -> Nodes:
-    chosen = _candidates(cut)
+def _along_facets(cut: CutMesh, chosen: Indices, degree: int) -> Nodes:
     found, ends = [], []
     for span in facets.spans(cut, chosen):
         own, facet = span.inside.index(True) if any(span.inside) else 0, chosen[span.position]

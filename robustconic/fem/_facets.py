@@ -60,6 +60,22 @@ def side_of(mesh: Any, facets: Indices, cells: Indices) -> tuple[Indices, Mask]:
     return sides, mesh.t[sides, cells] != mesh.facets[0, facets]
 
 
+def are_only_crossed(cut: CutMesh, facets: Indices) -> Mask:
+    """A quick proof that no boundary runs along a facet: each curve is a field that neither jumps nor vanishes there."""
+    if any(len(f) > 1 or not f[0].nodal or level.batch for f, level, *_ in cut.curves):
+        return np.zeros(len(facets), bool)
+    rows, count = cut.facet_rows[:, facets], len(cut.mesh.t)
+    rows = np.where(rows >= 0, rows, rows[::-1])
+    sides, against = side_of(cut.mesh, facets, cut.cells[rows])
+    nodes = np.array([(sides + against) % count, (sides + ~against) % count, count + sides])
+    proven = np.ones(len(facets), bool)
+    for (field,), level, *_ in cut.curves:
+        values = np.broadcast_to(field.numbers.array, (len(cut.cells), field.numbers.array.shape[-1]))
+        along = arguments.as_floats(values[rows, nodes if values.shape[1] == 6 else nodes[:2]])  # NaN if no float
+        proven &= (along[:, 0] == along[:, 1]).all(axis=0) & (along[:, 0] != arguments.as_floats(level.array)).any(axis=0)
+    return proven
+
+
 def spans(cut: CutMesh, facets: Indices) -> Iterator[Span]:
     """Split facets wherever a curve of either cell changes sign. Each facet has a row on one side at least."""
     rows = cut.facet_rows[:, facets]
