@@ -2,10 +2,12 @@
 
 import math
 from fractions import Fraction
+from types import SimpleNamespace
 
 import numpy as np
 
 import robustconic as rc
+from fuzz import regions
 from fuzz.examples import draw_case, require, to_case
 from robustconic import fem, kernel
 
@@ -17,15 +19,24 @@ _LARGEST, _LEAST = Fraction(np.finfo(float).max), Fraction(math.ulp(0))
 
 
 def draw(dice):
+    """One conic on a triangle, or a region of several on three vertices of a polygon."""
     order = dice.pick((1, 2, 2))
     entry = [dice.integer(0, 3 * order - 1) for _ in "ij"]
-    return draw_case(dice) | {"g": [1.0], "kind": dice.pick(tuple(_FUNCTIONS)), "order": order, "entry": entry}
+    example = dice.pick((draw_case, regions.draw))(dice)
+    return example | {"g": [1.0], "kind": dice.pick(tuple(_FUNCTIONS)), "order": order, "entry": entry}
+
+
+def _to_case(example):
+    if "formula" not in example:
+        return to_case(example)
+    case = regions.to_case(example)
+    return SimpleNamespace(f=case.region, triangle=case.cell[np.arange(3) * len(case.cell) // 3], between=(0, math.inf))
 
 
 def entries_within_bound(examples):
     """On every instruction set, an entry is within 2⁻⁵²·√(Mᵢᵢ·Mⱼⱼ), or in a load vector 2⁻⁵²·√(area·Mᵢᵢ)."""
     for example in examples:
-        case, kind, order, (i, j) = to_case(example), example["kind"], example["order"], example["entry"]
+        case, kind, order, (i, j) = _to_case(example), example["kind"], example["order"], example["entry"]
         place, j = (i, None) if kind == "load" else ((i, j), j)
         truths = {pair: _entry(case, kind, order, *pair) for pair in {(i, j), (i, i), (j, j)}}
         truth, bound_squared = truths[i, j], truths[i, i].upper * truths[j, j].upper / 2**104

@@ -8,7 +8,7 @@ import skfem
 from robustconic import arguments
 from robustconic.control._projection import Bound
 from robustconic.fem._cells import Indices, are_curved, corners
-from robustconic.geometry import orientation
+from robustconic.geometry.predicates import orientation
 from robustconic.kernel import Floats
 from robustconic.parsing.arrays import real_array
 

@@ -10,14 +10,14 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
-from gmpy2 import isqrt, lcm, mpq
+from gmpy2 import mpq
 
 from robustconic import arguments
-from robustconic._rounding import nearest_float
+from robustconic.arguments.problem import exact_curve
 from robustconic.fem._cells import Indices, Mask, midside_offsets
 from robustconic.fem._cut_mesh import CutMesh, is_nodal
 from robustconic.geometry.containment import classify_cells
-from robustconic.regions import Curve
+from robustconic.geometry.crossings import segment_crossings
 from robustconic.regions.region import of_curve
 from robustconic.typing import Floats
 
@@ -25,7 +25,6 @@ Point: TypeAlias = tuple[mpq, ...]
 Quadratic: TypeAlias = tuple[mpq, mpq, mpq]  # the coefficients of 1, t and t²
 
 _ZERO = mpq(0)
-_ROOT_BITS = 64
 
 
 class Trace(NamedTuple):
@@ -78,19 +77,25 @@ def are_only_crossed(cut: CutMesh, facets: Indices) -> Mask:
 
 def spans(cut: CutMesh, facets: Indices) -> Iterator[Span]:
     """Split facets wherever a curve of either cell changes sign. Each facet has a row on one side at least."""
-    rows = cut.facet_rows[:, facets]
-    is_inner = (rows >= 0).all(axis=0)
-    near = [_traces(cut, facets[own >= 0], own[own >= 0], is_inner[own >= 0]) for own in rows]
-    for position, (first, second) in enumerate(rows.T >= 0):
-        if first and second:
-            traces = next(near[0])[0], next(near[1])[0]
-        else:
-            traces = next(near[0]) if first else next(near[1])[::-1]
-        roots = {root for values in {trace.values for trace in traces[0] + traces[1]} for root in _roots(values)}
-        for start, end in itertools.pairwise([0.0, *sorted(root for root in roots if 0 < root < 1), 1.0]):
+    pairs = list(_both_sides(cut, facets))
+    roots = _roots({trace.values for here, there in pairs for trace in here + there})
+    for position, traces in enumerate(pairs):
+        ends = {0.0, 1.0}.union(*(roots.get(trace.values, ()) for trace in traces[0] + traces[1]))
+        for start, end in itertools.pairwise(sorted(ends)):
             middle = (mpq(start) + mpq(end)) / 2
             here, there = ([trace.holds(middle) for trace in side] for side in traces)
             yield Span(position, start, end, traces, (here, there), (cut.formula.holds(here), cut.formula.holds(there)))
+
+
+def _both_sides(cut: CutMesh, facets: Indices) -> Iterator[tuple[list[Trace], list[Trace]]]:
+    rows = cut.facet_rows[:, facets]
+    is_inner = (rows >= 0).all(axis=0)
+    near = [_traces(cut, facets[own >= 0], own[own >= 0], is_inner[own >= 0]) for own in rows]
+    for first, second in rows.T >= 0:
+        if first and second:
+            yield next(near[0])[0], next(near[1])[0]
+        else:
+            yield next(near[0]) if first else next(near[1])[::-1]
 
 
 def _traces(cut: CutMesh, facets: Indices, rows: Indices, is_inner: Mask) -> Iterator[tuple[list[Trace], list[Trace]]]:
@@ -111,7 +116,8 @@ def _traces(cut: CutMesh, facets: Indices, rows: Indices, is_inner: Mask) -> Ite
             if verdict:
                 inside.append(constant[verdict])
                 continue
-            coefficients, frame = _in_cell(curve, cut.cells.shape, row, polygon, reference)
+            frame = reference if is_nodal(curve) else polygon
+            coefficients = exact_curve(curve, cut.cells.shape, row, (*frame[:2], frame[-1]), 0)
             inside.append(_trace(coefficients, frame[start], frame[end], frame[other]))
         # A curve in x and y may run along the chord of a bent side, but not along the side.
         pairs = () if is_inner[k] else zip(inside, cut.curves, strict=True)
@@ -120,20 +126,6 @@ def _traces(cut: CutMesh, facets: Indices, rows: Indices, is_inner: Mask) -> Ite
 
 def _rational(points: Floats) -> list[Point]:
     return [(mpq(x), mpq(y)) for x, y in points.tolist()]
-
-
-def _in_cell(
-    curve: Curve, shape: tuple[int, ...], row: int, polygon: list[Point], reference: list[Point]
-) -> tuple[list[mpq], list[Point]]:
-    """Six coefficients that are not negative where the curve holds, and the cell's corners in their coordinates."""
-    (level,) = curve.level.exact(shape, row)
-    if isinstance(level, float):  # infinite, and so no bound
-        return [mpq(1), *[_ZERO] * 5], polygon
-    if any(factor.nodal for factor in curve.f):
-        f, frame = arguments.expand_reference(curve.f, shape, row, (*polygon[:2], polygon[-1])), reference
-    else:
-        f, frame = arguments.expand(curve.f, shape, row), polygon
-    return [curve.sign * term for term in (f[0] - level, *f[1:], *[_ZERO] * (6 - len(f)))], frame
 
 
 def _trace(coefficients: Sequence[mpq], start: Point, end: Point, other: Point) -> Trace:
@@ -152,13 +144,10 @@ def _trace(coefficients: Sequence[mpq], start: Point, end: Point, other: Point) 
     return Trace(((cxx * vx + cxy * vy) * vx + cyy * vy * vy, _ZERO, _ZERO), 2)
 
 
-def _roots(quadratic: Quadratic) -> list[float]:
-    """The real roots, each from 64 good bits. The form without cancellation keeps those near 0 apart from it."""
-    denominator = lcm(*(term.denominator for term in quadratic))
-    c, b, a = ((term * denominator).numerator for term in quadratic)
-    discriminant = b * b - 4 * a * c
-    if discriminant < 0 or not (a or b):
-        return []
-    root = mpq(isqrt(discriminant << 2 * _ROOT_BITS), 1 << _ROOT_BITS)
-    q = -(b + root) / 2 if b >= 0 else (root - b) / 2
-    return [nearest_float(top / bottom) for top, bottom in ((q, a), (c, q)) if bottom]
+def _roots(quadratics: set[Quadratic]) -> dict[Quadratic, list[float]]:
+    """Those in the unit interval, for each quadratic that is not constant."""
+    varying = [values for values in quadratics if any(values[1:])]
+    conics = np.zeros((len(varying), 6), object)
+    conics[:, [0, 1, 3]] = np.array(varying, object).reshape(-1, 3)
+    found = segment_crossings(conics, (0, 0), (1, 0))[..., 0]
+    return {values: roots[~np.isnan(roots)].tolist() for values, roots in zip(varying, found, strict=True)}

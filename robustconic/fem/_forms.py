@@ -13,8 +13,8 @@ from robustconic.polynomial import Polynomial, x, y
 Kind: TypeAlias = Literal["mass", "stiffness", "load"]
 Entry: TypeAlias = tuple[int, int]
 
-SIDE_PAIRS = ((0, 0), (1, 1), (2, 2), (0, 1), (1, 2), (2, 0))  # the kernel's metrics; the one after them is the area
-_AREA = len(SIDE_PAIRS)
+SIDE_PAIRS = ((0, 0), (1, 1), (2, 2), (0, 1), (1, 2), (2, 0))  # the kernel's metrics; the one after them is 1
+_UNIT = len(SIDE_PAIRS)
 _BARYCENTRIC = (1 - x - y, x, y)
 _ZERO, _ONE = Polynomial(0), Polynomial(1)
 
@@ -36,7 +36,7 @@ def _integrands(kind: Kind, order: int, entry: Entry) -> Iterator[tuple[int, Pol
     """An entry's metrics with their polynomials. The function after the last shape function is 1."""
     if kind != "stiffness":
         functions = [*_shape_functions(order), _ONE]
-        yield _AREA, functions[entry[0]] * functions[entry[1]]
+        yield _UNIT, functions[entry[0]] * functions[entry[1]]
         return
     first, second = (_slopes(order, node) for node in entry)
     for metric, (a, b) in enumerate(SIDE_PAIRS):
@@ -57,10 +57,11 @@ def element_form(kind: Kind, order: int) -> ElementForm:
         if coefficient
     ]
 
-    def entry_of(output: Entry, turn: int) -> int:
-        i, j = sorted(node - node % 3 + (node - turn) % 3 if node in nodes else node for node in output)
+    def entry_of(entry: Entry, turn: int) -> int:
+        i, j = sorted(node - node % 3 + (node - turn) % 3 if node in nodes else node for node in entry)
         return entries.index((i, j))
 
-    layout = [[entry_of(output, turn) for output in outputs] for turn in range(3)]
+    turns = [[entry_of(entry, turn) for entry in entries] for turn in range(3)]
+    layout = [entry_of(output, 0) for output in outputs]
     degree = 2 * order - 2 * (kind == "stiffness")
-    return ElementForm(degree, *(np.array(table, np.int64) for table in (terms, entries, layout)))
+    return ElementForm(degree, *(np.array(table, np.int64) for table in (terms, entries, turns, layout)))

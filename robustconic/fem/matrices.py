@@ -113,9 +113,9 @@ def _pose(f: object, cells: object, triangles: object, between: object) -> Probl
 def _assemble(kind: Kind, problem: Problem, order: object, workers: object) -> Floats:
     order, threads = arguments.integer(order, "order", 1, 2), read_workers(workers)
     form = element_form(kind, order)
-    values, largest = np.zeros((problem.size, form.layout.shape[1])), 0.0
+    values, largest = np.zeros((problem.size, len(form.layout))), 0.0
     for cell in kernel.element_matrices(problem, form, values, threads):
-        values[cell] = _exact_entries(problem, cell, form)[form.layout[0]]
+        values[cell] = _exact_entries(problem, cell, form)[form.layout]
         largest = max(largest, np.abs(values[cell]).max())
     warn_of_overflow(largest)
     return values.reshape(problem.shape + (3 * order,) * (1 if kind == "load" else 2))

@@ -15,6 +15,7 @@ _Operand: TypeAlias = tuple[_Floats, int, int] | tuple[_Floats, int, int, int]
 _Product: TypeAlias = Sequence[_Operand]
 _Regions: TypeAlias = tuple[_Product, _Operand, _Operand, _Operand]
 _Scene: TypeAlias = tuple[Any, ...]
+_Form: TypeAlias = tuple[int, _Table, _Table, _Table, _Table]
 # A predicate on the arguments as the user gave them, or None if they must take the general path.
 _OneCase: TypeAlias = Callable[..., int | None]
 
@@ -135,17 +136,10 @@ class Extension(Measures, Protocol):
     ) -> tuple[bytes, int]: ...
     def sort_tiles(self, shape: _Shape, scene: _Scene, /) -> bytes: ...
     def element_matrices(
-        self,
-        shape: _Shape,
-        workers: int,
-        regions: _Regions,
-        status: _Status,
-        degree: int,
-        terms: _Table,
-        scales: _Table,
-        layout: _Table,
-        out: _Floats,
-        /,
+        self, shape: _Shape, workers: int, regions: _Regions, status: _Status, form: _Form, out: _Floats, /
+    ) -> None: ...
+    def mosaic_matrices(
+        self, shape: _Shape, workers: int, scene: _Scene, status: _Status, form: _Form, out: _Floats, /
     ) -> None: ...
     def band_rules(
         self,

@@ -45,6 +45,7 @@ class ElementForm(NamedTuple):
     degree: int
     terms: NDArray[np.int64]
     scales: NDArray[np.int64]
+    turns: NDArray[np.int64]
     layout: NDArray[np.int64]
 
 
@@ -212,15 +213,18 @@ def _precisions(status: NDArray[np.uint8]) -> Iterator["Measures"]:
 
 
 def element_matrices(problem: Problem, form: ElementForm, out: Floats, workers: int | None) -> Iterator[int]:
-    """The entries of `form`, each within its bound."""
-    if loading.extension is None or not problem.is_simple:
+    """The entries of `form` on triangles, each within its bound."""
+    if loading.extension is None:
         yield from range(problem.size)
         return
     for slab in slabs(problem.shape, operands_of(problem)):
         status = _blank(slab)
-        loading.extension.element_matrices(
-            slab.shape, slab.threads(workers), slab.regions(problem), status, *form, out[slab.cells]
-        )
+        rest = status, form, out[slab.cells]
+        if problem.is_simple:
+            loading.extension.element_matrices(slab.shape, slab.threads(workers), slab.regions(problem), *rest)
+        else:
+            threads = slab.threads(workers, _MOSAIC_WEIGHT)
+            loading.extension.mosaic_matrices(slab.shape, threads, slab.scene(problem), *rest)
         yield from _handed_over(slab, status)
 
 

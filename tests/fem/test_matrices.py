@@ -176,3 +176,26 @@ def test_cells_must_be_triangles():
         fem.mass_matrices(1, rc.Grid([0, 1], [0, 1]))
     with pytest.raises(TypeError, match="need cells"):
         fem.mass_matrices(rc.circle((0, 0), 1))
+
+
+@pytest.mark.parametrize("corner", UNIT)
+def test_a_clipped_corner_keeps_its_digits_in_a_region(corner, monkeypatch):
+    monkeypatch.delattr(matrices, "_exact_entries")
+    case = SimpleNamespace(f=rc.circle(corner, 1e-12) | rc.circle((9, 9), 1), triangle=UNIT, between=(0, math.inf))
+    for kind, entries in enclosed(case, 2).items():
+        assert_within_bound(FUNCTIONS[kind](case.f, UNIT), entries, case)
+
+
+@pytest.mark.parametrize("instruction_set", kernel.instruction_sets())
+def test_the_kernel_takes_a_region_of_several_curves_on_a_mesh(instruction_set, monkeypatch):
+    monkeypatch.delattr(matrices, "_exact_entries")
+    generator = np.random.default_rng(0)
+    triangles = generator.uniform(0, 1, (301, 1, 2)) + generator.uniform(-0.15, 0.15, (301, 3, 2))
+    region = rc.union(rc.circle(generator.uniform(0, 1, (9, 2)), 0.25)) & ~rc.ellipse((0.5, 0.5), 0.4, 0.1, 1)
+    products = rc.product(rc.Nodal(np.eye(3)[:, None]), rc.Nodal(np.eye(3)))
+    nearest = rc.integrate(region, triangles[:, None, None], products)
+    roots = np.sqrt(np.einsum("cii->ci", nearest))
+    with kernel.using(instruction_set):
+        error = np.abs(fem.mass_matrices(region, triangles, order=1) - nearest)
+    assert set(rc.classify_cells(region, triangles)) == {-1, 0, 1}
+    assert (error <= 2.0**-52 * roots[:, :, None] * roots[:, None] + np.spacing(np.abs(nearest)) / 2).all()

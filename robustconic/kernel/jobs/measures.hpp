@@ -14,7 +14,7 @@ class Measure {
   virtual ~Measure() = default;
   virtual int width() const = 0;
   virtual const Ball* whole(const Group& group) = 0;
-  // The whole triangle's integrals, each times its denominator.
+  // The whole triangle's integrals, each times its denominator, or null if this measure has none.
   virtual const Wide* whole_exactly(Cell cell) = 0;
   virtual const Wide& denominator(int at) const = 0;
   // Adds to `vanishing` the lanes on which the integrand is found to be identically zero.

@@ -10,7 +10,7 @@
 
 namespace rc {
 
-// What is wanted of each case. One of the four outputs is given, and starts as zeros.
+// What is wanted of each case. One of the outputs is given, and starts as zeros.
 struct Delivery {
   std::uint8_t* status;
   Tolerance tolerance;
@@ -18,6 +18,7 @@ struct Delivery {
   ShortBall* balls = nullptr;  // for sums: exactly zero where the region misses the cell
   double* words = nullptr;     // kWords a block: the exact sum over uncut cells, times the denominator
   bool* shares_area = nullptr;
+  std::function<bool(Cell, const ScalarBall*)> accept = nullptr;  // for a measure that has no exact integrals
 };
 
 class Mosaic final : Target {
@@ -159,6 +160,7 @@ class Mosaic final : Target {
     if (delivery_.shares_area) return false;
     if (!is_last_) return false;
     const Wide* exact = measure_.whole_exactly(slot);
+    if (!exact) return false;
     Wide* sum = &exact_sums_[(tiles_.owner(slot) - first_) * width_];
     bool is_first = !std::exchange(tally_of(slot).has_exact, true);
     for (int at = 0; at < width_; ++at) sum[at] = is_first ? exact[at] : sum[at] + exact[at];
@@ -202,6 +204,7 @@ class Mosaic final : Target {
     }
     if (tally.lost || !(tally.has_ball || tally.has_exact)) return !tally.lost;
     Cell first = (index - first_) * width_;
+    if (delivery_.accept) return delivery_.accept(index, &sums_[first]);
     if (delivery_.words) {
       Wide sum = uncut + exact_sums_[first];
       if (sum.is_exact()) uncut = sum;
