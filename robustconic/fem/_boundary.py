@@ -71,7 +71,7 @@ def _candidates(cut: CutMesh) -> Indices:
 
 
 def _on_all_rows(cut: CutMesh, region: Region, degree: int) -> Nodes:
-    return of_rule(cut, np.arange(len(cut.cells)), interface_quadrature(region, cut.polygons, degree))
+    return of_rule(interface_quadrature(region, cut.polygons, degree), cut.polygons)
 
 
 def _within_cells(cut: CutMesh, chosen: Indices, degree: int) -> Nodes:

@@ -7,6 +7,7 @@ import numpy as np
 from robustconic.fem._cells import Indices, Mask, determinants, side_points, straight_jacobians
 from robustconic.fem._cut_mesh import CutMesh
 from robustconic.rules import InterfaceRule, Rule
+from robustconic.rules._gauss import gauss_rule
 from robustconic.typing import Floats
 
 
@@ -38,33 +39,17 @@ class Nodes(NamedTuple):
         return table._replace(owners=owners, weights=np.where(slots < counts, table.weights, 0))
 
 
-def gauss(degree: int) -> tuple[Floats, Floats]:
-    """Gauss's rule on the unit interval."""
-    points, weights = np.polynomial.legendre.leggauss(degree // 2 + 1)
-    return (points + 1) / 2, weights / 2
-
-
 def on_intervals(owners: Indices, starts: Floats, ends: Floats, degree: int) -> Nodes:
-    points, weights = gauss(degree)
+    points, weights = gauss_rule(degree // 2 + 1)
     lengths = (ends - starts)[:, None]
     shares = starts[:, None] + lengths * points
     return Nodes(np.repeat(owners, len(points)), shares.reshape(1, -1), (lengths * weights).ravel())
 
 
-def on_whole_squares(rows: Indices, degree: int) -> Nodes:
-    """The tensor rule, which is exact for shape functions even where they are no polynomials in x and y."""
-    points, weights = gauss(degree + 1)  # the Jacobian is of degree one in each coordinate
-    square = np.reshape(np.meshgrid(points, points), (2, -1))
-    return Nodes(
-        np.repeat(rows, square.shape[1]), np.tile(square, len(rows)), np.tile(np.kron(weights, weights), len(rows))
-    )
-
-
-def of_rule(cut: CutMesh, rows: Indices, rule: Rule) -> Nodes:
-    """The nodes of a rule on the straight cells of some rows."""
-    assert rule.reference_points is not None
-    owners, points = rows[rule.cells], rule.reference_points.T
-    weights = rule.weights / np.abs(determinants(straight_jacobians(cut.polygons[owners], points)))
+def of_rule(rule: Rule, polygons: Floats) -> Nodes:
+    """The nodes of a rule on straight cells."""
+    owners, points = rule.cells, rule.reference_points.T
+    weights = rule.weights / np.abs(determinants(straight_jacobians(polygons[owners], points)))
     if isinstance(rule, InterfaceRule):
         return Nodes(owners, points, weights, rule.normals.T, rule.curves.astype(np.intp))
     return Nodes(owners, points, weights)

@@ -10,22 +10,21 @@ import numpy as np
 from robustconic import arguments, kernel
 from robustconic._extras import require
 from robustconic._warnings import warn
-from robustconic.fem import _boundary
+from robustconic.fem import _area, _boundary
 from robustconic.fem._cells import Indices
 from robustconic.fem._cut_mesh import CutMesh, is_nodal
-from robustconic.fem._nodes import Nodes, bent, of_rule, on_whole_squares
+from robustconic.fem._nodes import Nodes, bent, of_rule
 from robustconic.parsing.arrays import real_array
 from robustconic.parsing.interval import NOT_NEGATIVE
 from robustconic.polynomial import Nodal
 from robustconic.polynomial.inequalities import any_region, read_region
-from robustconic.rules import interface_quadrature, quadrature
+from robustconic.rules import interface_quadrature
 from robustconic.typing import ArrayLike, Between, Integer, RegionLike
 
 __all__ = ["cut_basis", "ghost_facets", "interface_basis", "nodal"]
 
 _HIGHEST_TABULATED = 19  # the degree of scikit-fem's last rule for triangles
-_FOR_A_JACOBIAN = 2  # the degrees that a curved triangle's Jacobian adds
-_FOR_A_LENGTH = 8  # those that are spent on its stretching of a curve, which is smooth but no polynomial
+_FOR_A_LENGTH = 8  # the degrees that are spent on a curved cell's stretching of a curve, which is smooth but no polynomial
 
 
 def nodal(basis: Any, dofs: ArrayLike) -> Nodal:
@@ -97,14 +96,7 @@ def cut_basis(basis: Any, f: RegionLike, *, between: Between = NOT_NEGATIVE, deg
     if isinstance(basis, skfem.FacetBasis):
         return _on_facets(basis, CutMesh(basis.mesh, region), degree)
     cut = CutMesh(basis.mesh, region, basis.tind)
-    degree = _raised(cut, degree, _FOR_A_JACOBIAN)
-    if isinstance(basis.mesh, skfem.MeshTri):
-        nodes = of_rule(cut, np.arange(len(cut.cells)), quadrature(f, cut.polygons, degree, between=between))
-    else:
-        rows = np.flatnonzero(cut.coverage == 0)
-        nodes = of_rule(cut, rows, quadrature(cut.on(rows), cut.polygons[rows], degree))
-        nodes = nodes.join(on_whole_squares(np.flatnonzero(cut.coverage > 0), degree))
-    return _on_cells(basis, cut, nodes)
+    return _on_cells(basis, cut, _area.inside(cut, degree, basis.Nbfun))
 
 
 @kernel.standard_arithmetic
@@ -134,12 +126,12 @@ def interface_basis(basis: Any, f: RegionLike, *, level: ArrayLike = 0, degree: 
     levels, degree = real_array(level, "level"), _read_degree(basis, degree)
     if (region := read_region(f, "f", NOT_NEGATIVE)) is None:
         cut = CutMesh(basis.mesh, any_region(f, "f", (-math.inf, levels)), basis.tind)
-        nodes = _on_level_curve(cut, f, levels, _raised(cut, degree, _FOR_A_LENGTH))
+        nodes = _on_level_curve(cut, f, levels, _raised(cut, degree))
     elif levels.ndim or levels != 0:
         raise ValueError("f is a region, so level cannot be given: put the level in the region")
     else:
         cut = CutMesh(basis.mesh, region, basis.tind)
-        nodes = _boundary.boundary(cut, _raised(cut, degree, _FOR_A_LENGTH))
+        nodes = _boundary.boundary(cut, _raised(cut, degree))
     return _on_cells(basis, cut, bent(cut, nodes))
 
 
@@ -198,9 +190,9 @@ def _read_degree(basis: Any, degree: Integer | None) -> int:
     return int(max([2 * basis.elem.maxdeg, *own]))
 
 
-def _raised(cut: CutMesh, degree: int, more: int) -> int:
+def _raised(cut: CutMesh, degree: int) -> int:
     """The degree for a mesh whose curved cells may be cut."""
-    return min(degree + more, arguments.MAX_DEGREE) if cut.has_nodal_curves() and cut.curved.any() else degree
+    return min(degree + _FOR_A_LENGTH, arguments.MAX_DEGREE) if cut.has_nodal_curves() and cut.curved.any() else degree
 
 
 def _on_level_curve(cut: CutMesh, f: RegionLike, level: ArrayLike, degree: int) -> Nodes:
@@ -214,7 +206,7 @@ def _on_level_curve(cut: CutMesh, f: RegionLike, level: ArrayLike, degree: int) 
             "region(f, between=(-inf, level))",
             UserWarning,
         )
-    return of_rule(cut, np.arange(len(cut.cells)), rule)
+    return of_rule(rule, cut.polygons)
 
 
 def _on_cells(basis: Any, cut: CutMesh, nodes: Nodes) -> Any:
@@ -229,7 +221,7 @@ def _on_facets(basis: Any, cut: CutMesh, degree: int) -> Any:
     from robustconic.fem._cut_basis import CutFacetBasis
 
     facets = np.asarray(basis.find)
-    kept, points, weights, *_ = _boundary.inner_parts(cut, facets, _raised(cut, degree, _FOR_A_LENGTH)).padded()
+    kept, points, weights, *_ = _boundary.inner_parts(cut, facets, _raised(cut, degree)).padded()
     cells, normal_cells = basis.tind[kept], basis.tind_normals[kept]
     with _rule_for_each(basis, "facet"):
         return CutFacetBasis(basis.mesh, basis.elem, facets[kept], cells, normal_cells, (points, weights), basis.dofs)

@@ -1,0 +1,44 @@
+"""The rule on the cells' parts in a region."""
+
+import math
+
+import numpy as np
+
+from robustconic import arguments
+from robustconic.fem._cut_mesh import CutMesh, is_nodal
+from robustconic.fem._nodes import Nodes, of_rule
+from robustconic.rules import quadrature
+
+
+def inside(cut: CutMesh, degree: int, functions: int) -> Nodes:
+    """Nodes for a basis with so many shape functions on each cell."""
+    polygons = cut.polygons
+    if cut.has_nodal_curves() and all(map(is_nodal, cut.curves)):
+        polygons = np.broadcast_to(cut.mesh.refdom.p.T, polygons.shape)
+    if cut.has_nodal_curves():
+        degree = min(degree + _degree_of_jacobian(cut), arguments.MAX_DEGREE)
+    monomials = math.comb(degree + 2, 2)
+    spare = _nodes_worth_keeping(cut, monomials, functions)
+    if spare > monomials:  # a long rule has more than twice the nodes
+        rule = quadrature(cut.region, polygons, degree, compact=False)
+        if np.diff(rule.offsets).max() <= monomials + spare:
+            return of_rule(rule, polygons)
+    return of_rule(quadrature(cut.region, polygons, degree), polygons)
+
+
+def _degree_of_jacobian(cut: CutMesh) -> int:
+    is_square = len(cut.mesh.t) == 4
+    if cut.curved.any():
+        return 6 if is_square else 2
+    return int(is_square and (cut.polygons[:, 0] - cut.polygons[:, 1] != cut.polygons[:, 3] - cut.polygons[:, 2]).any())
+
+
+def _nodes_worth_keeping(cut: CutMesh, monomials: int, functions: int) -> float:
+    """How many more nodes a cell may have before they cost one assembly more than shortening the cut cells' rules does.
+
+    scikit-fem gives every cell as many nodes as the longest rule has. The costs are microseconds, fitted to
+    tests/benchmarks/assembly.py.
+    """
+    shortening = np.count_nonzero(cut.coverage == 0) * 0.02 * monomials**2
+    one_node = np.count_nonzero(cut.coverage >= 0) * (0.2 + 0.007 * functions**2)
+    return float(shortening / one_node) if one_node else 0.0
