@@ -19,10 +19,10 @@ import robustconic as rc
 from robustconic import fem
 
 picture = sys.argv[1] if sys.argv[1:] else Path(__file__).parents[1] / "images" / "two_discs.png"
-refinements = range(3, int(sys.argv[2] if sys.argv[2:] else 7) + 1)
+refinements = range(3, int(sys.argv[2] if sys.argv[2:] else 6) + 1)
 DOMAIN = rc.circle((0.36, 0.4), 0.3) | rc.circle((0.76, 0.6), 0.31)
 DIRICHLET, NEUMANN = 0, 1  # positions in DOMAIN.curves
-PENALTY, GHOST_PENALTY = 100, 0.2
+PENALTY, GHOST_PENALTY = 100, 0.01
 
 
 def exact(x):

@@ -1,25 +1,33 @@
 """Time the element matrices beside separate integrals, and the control solver's assembly beside its sparse solve.
 
+Also time cut_basis with one assembly, beside the same with the rules always shortened, and never.
+
 Usage: OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 python tests/benchmarks/assembly.py [SQUARES_A_SIDE]
 
 The default, 256, makes 131,072 cells and needs about 3 GB. The exit status is 1 if a target is missed.
 """
 
+import math
 import sys
+import time
 import timeit
+from unittest import mock
 
 import numpy as np
-from skfem import MeshTri
+from skfem import Basis, ElementTriP1, ElementTriP2, ElementTriP4, MeshTri
+from skfem.models import laplace
 
 import robustconic as rc
 from robustconic import fem
 from robustconic.control._system import OptimalitySystem
+from robustconic.fem import _area
 
 ALPHA, BOUNDS = 1e-3, (-8.0, 10.0)
+CHOICES = (ElementTriP2(), 4), (ElementTriP4(), 8), (ElementTriP2(), 12), (ElementTriP1(), 16)
 
 
 def seconds(job, repeat=3):
-    return min(timeit.repeat(job, number=1, repeat=repeat))
+    return min(timeit.repeat(job, timer=time.process_time, number=1, repeat=repeat))
 
 
 def target(x):
@@ -38,13 +46,30 @@ def compare_with_integrate(name, f, triangles):
 def compare_with_solve(mesh):
     """At the second Newton step of the model problem, where both bounds are active."""
     data = {"target": target, "source": 0, "diffusion": 1, "reaction": 0}
-    system = OptimalitySystem(mesh, np.arange(mesh.nelements), ALPHA, BOUNDS, **data)
-    u, p = system.newton_step(system.evaluate(*np.zeros((2, len(system.free)))))
-    at = system.evaluate(u, p)
-    assembly, solve = seconds(lambda: system.evaluate(u, p)), seconds(lambda: system.newton_step(at), repeat=1)
+    system = OptimalitySystem(mesh, np.arange(mesh.nelements), BOUNDS, **data)
+    u, p = system.newton_step(system.evaluate(ALPHA, *np.zeros((2, len(system.free)))))
+    at = system.evaluate(ALPHA, u, p)
+    assembly, solve = seconds(lambda: system.evaluate(ALPHA, u, p)), seconds(lambda: system.newton_step(at), repeat=1)
     print(f"a Newton step on {mesh.nelements:,} cells: assembly {assembly:.3f} s, and the sparse solve {solve:.3f} s")
     print(f"  assembly takes {assembly / solve:.3f} of the solve's time (target: below 1)")
     return assembly < solve
+
+
+def compare_rules(element, degree, region, only_cut):
+    mesh = MeshTri().refined(5)
+    cut = np.flatnonzero(rc.classify_cells(region, mesh.p[:, mesh.t].T) == 0)
+    basis = Basis(mesh, element, elements=cut if only_cut else None)
+
+    def job():
+        laplace.assemble(fem.cut_basis(basis, region, degree=degree))
+
+    chosen, forced = seconds(job), []
+    for spare in 0, math.inf:
+        with mock.patch.object(_area, "_nodes_worth_keeping", return_value=spare):
+            forced.append(seconds(job))
+    print(f"{type(element).__name__} at degree {degree} on {basis.nelems:,} cells: cut_basis takes", end=" ")
+    print(f"{chosen / forced[0]:.2f} of the time with short rules, and {chosen / forced[1]:.2f} of that with long ones")
+    return chosen < 1.25 * min(forced)
 
 
 if __name__ == "__main__":
@@ -55,5 +80,6 @@ if __name__ == "__main__":
         compare_with_integrate("cells of a mesh", ellipse, triangles),
         compare_with_integrate("cut cells", ellipse, cut),
         compare_with_solve(mesh),
+        *(compare_rules(*choice, ellipse, only_cut) for choice in CHOICES for only_cut in (False, True)),
     ]
     sys.exit(not all(met))

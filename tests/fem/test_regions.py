@@ -221,6 +221,90 @@ def test_a_subset_of_cells_takes_its_share_of_the_boundary(flat_corners):
     assert measure.assemble(fem.interface_basis(basis_on(mesh).with_elements(lower), field <= 0)) == pytest.approx(1)
 
 
+def shuffled_quadrilaterals():
+    """Each starts at any corner, and runs either way round."""
+    mesh, generator = warped(SQUARES), np.random.default_rng(2)
+    cells = [np.roll(cell, generator.integers(4))[:: generator.choice([-1, 1])] for cell in mesh.t.T]
+    return skfem.MeshQuad(mesh.p, np.transpose(cells))
+
+
+def test_quadrilaterals_may_run_either_way():
+    mesh = shuffled_quadrilaterals()
+    assert_each_cell_obeys_the_divergence_theorem(mesh, REGIONS["along the border"])
+    assert_each_cell_obeys_the_divergence_theorem(mesh, FIELDS["two fields"](mesh))
+
+
+@pytest.mark.parametrize("mesh", STRAIGHT)
+def test_fields_and_curves_in_x_and_y_may_bound_one_region(mesh):
+    mesh = STRAIGHT[mesh]
+    assert_each_cell_obeys_the_divergence_theorem(mesh, FIELDS["flat cells"](mesh) & ~rc.circle((0.25, 0.4), 0.2))
+
+
+@pytest.mark.parametrize("mesh", [CURVED, warped(SQUARES)], ids=["curved", "quadrilaterals"])
+def test_the_two_sides_of_a_field_sum_to_the_whole_mass_matrix(mesh):
+    element, inside = skfem.ElementVector(basis_on(mesh).elem), FIELDS["a disc"](mesh)
+    form = skfem.BilinearForm(lambda u, v, _: dot(u, v))
+    whole = form.assemble(skfem.Basis(mesh, element, intorder=12))
+    parts = [form.assemble(fem.cut_basis(skfem.Basis(mesh, element), side)) for side in (inside, ~inside)]
+    assert abs(parts[0] + parts[1] - whole).max() < 1e-13 * whole.max()
+
+
+def test_a_field_cuts_curved_cells_as_integrate_does():
+    basis = basis_on(skfem.MeshTri2.init_circle(1))
+    region = fem.nodal(basis, np.hypot(basis.doflocs[0] - 0.5, basis.doflocs[1])) <= 0.8
+    cut, cells = fem.cut_basis(basis, region), rc.CurvedTriangles(basis.doflocs[:, basis.element_dofs].T)
+    found = skfem.Functional(lambda w: w.x[0] ** 2).elemental(cut)
+    assert np.bincount(cut.tind, found, basis.nelems) == pytest.approx(rc.integrate(region, cells, x**2), abs=1e-15)
+
+
+@pytest.mark.parametrize("mesh", STRAIGHT)
+@pytest.mark.parametrize("flip", [False, True])
+def test_oriented_facets_keep_their_sides_and_normals(flip, mesh):
+    mesh, sign = STRAIGHT[mesh], -1 if flip else 1
+    facets = mesh.facets_satisfying(lambda x: x[0] == 0.5, normal=np.array([sign, 0]))
+    constants = skfem.ElementTriP0() if len(mesh.t) == 3 else skfem.ElementQuad0()
+    is_left = 1.0 * (mesh.p[0, mesh.t].mean(axis=0) < 0.5)
+    for side in 0, 1:
+        own = skfem.InteriorFacetBasis(mesh, constants, facets=facets, side=side)
+        form = skfem.Functional(lambda w: w.n[0] * (1 + w.u))
+        cut = fem.cut_basis(own, rc.circle((0.3, 0.5), 0.25)).with_element(constants)
+        assert form.assemble(cut, u=is_left) == pytest.approx(0.3 * form.assemble(own, u=is_left), rel=1e-14)
+
+
+@pytest.mark.parametrize("mesh", STRAIGHT)
+def test_cut_facets_have_the_lengths_of_segments(mesh):
+    mesh, region = STRAIGHT[mesh], REGIONS["two discs over the border"]
+    own = skfem.InteriorFacetBasis(mesh, basis_on(mesh).elem)
+    cut, lengths = fem.cut_basis(own, region), rc.integrate(region, rc.Segments(*mesh.p.T[mesh.facets]))
+    assert cut.find.tolist() == [facet for facet in own.find if lengths[facet] > 0]
+    assert measure.elemental(cut) == pytest.approx(lengths[cut.find], abs=1e-15)
+
+
+@pytest.mark.parametrize("mesh", [TRIANGLES, CURVED, SQUARES], ids=["triangles", "curved", "squares"])
+@pytest.mark.parametrize("as_field", [False, True])
+def test_empty_cuts_assemble_to_zero(as_field, mesh):
+    basis = skfem.Basis(mesh, skfem.ElementVector(basis_on(mesh).elem))
+    region = (interpolant(mesh, lambda x, y: x) if as_field else x) >= 7
+    bases = basis, basis.boundary(), skfem.InteriorFacetBasis(mesh, basis.elem), basis.with_elements(np.arange(0))
+    for cut in *(fem.cut_basis(own, region) for own in bases), fem.interface_basis(basis, region):
+        assert skfem.BilinearForm(lambda u, v, w: dot(u, v) / w.h).assemble(cut).nnz == 0
+        assert not skfem.LinearForm(lambda v, w: dot(w.u, v)).assemble(cut, u=basis.ones()).any()
+    assert fem.ghost_facets(mesh, region).shape == (0,)
+
+
+def test_a_periodic_seam_bounds_a_region_that_is_not_periodic():
+    edges = np.linspace(0, 1, 5)
+    mesh = skfem.MeshTri1DG.init_tensor(edges, edges, periodic=[0])
+    assert measure.assemble(fem.interface_basis(basis_on(mesh), x <= 0.3)) == pytest.approx(2, rel=1e-14)
+
+
+@pytest.mark.parametrize(("refinements", "degree", "is_short"), [(4, 4, True), (3, 20, False)])
+def test_rules_are_shortened_only_where_that_pays(refinements, degree, is_short):
+    cut = fem.cut_basis(basis_on(skfem.MeshTri().refined(refinements), 1), rc.circle((0, 0), 0.9), degree=degree)
+    assert (cut.W.shape[1] <= math.comb(degree + 2, 2)) == is_short
+    assert skfem.Functional(lambda w: dot(w.x, w.x) ** 2).assemble(cut) == pytest.approx(PI * 0.9**6 / 12, rel=1e-13)
+
+
 def test_bad_input_is_named():
     basis = basis_on(TRIANGLES)
     with pytest.raises(ValueError, match="region, so level cannot be given"):
