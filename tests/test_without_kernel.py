@@ -40,6 +40,7 @@ CALLS = {
     "overlaps": lambda: rc.overlaps(DISCS, GRID).values,
     "overlaps' totals": lambda: rc.overlaps(DISCS, GRID, total=True),
     "mass": lambda: fem.mass_matrices(F, TRIANGLES),
+    "mass on a region": lambda: fem.mass_matrices(rc.region(F) & (x <= y), TRIANGLES),
     "stiffness": lambda: fem.stiffness_matrices(F, TRIANGLES),
     "load": lambda: fem.load_vectors(F, TRIANGLES),
     "orientation": lambda: rc.orientation(A, B, C),

@@ -93,7 +93,7 @@ def _cells_or_plane(cut: CutMesh, chosen: Mask) -> Region:
     if cut.has_nodal_curves():
         off_side = 1 - np.eye(count) - np.roll(np.eye(count), 1, axis=1)
         return intersection([Nodal(values * chosen[:, None]) for values in off_side])
-    is_clockwise = orientation(*cut.polygons[:, :3].swapaxes(0, 1)) < 0
+    is_clockwise = np.asarray(orientation(*cut.polygons[:, :3].swapaxes(0, 1))) < 0
     starts = np.where(is_clockwise[:, None, None], cut.polygons[:, ::-1], cut.polygons) * chosen[:, None, None]
     sides = np.concatenate([starts, np.roll(starts, -1, axis=1)], axis=2).swapaxes(0, 1)
     return intersection([of_curve(curve((Factor(Numbers(ends, 1), Form.SIDE, 1),))) for ends in sides])
@@ -110,7 +110,8 @@ def _along_facets(cut: CutMesh, chosen: Indices, degree: int) -> Nodes:
     on, rows, curves = np.array(found, np.intp).reshape(-1, 3).T
     sides, against = facets.side_of(cut.mesh, on, cut.cells[rows])
     shares = np.reshape(ends, (-1, 2)).T
-    along = on_intervals(np.arange(len(on)), *np.where(against, 1 - shares[::-1], shares), degree)
+    first, last = np.where(against, 1 - shares[::-1], shares)
+    along = on_intervals(np.arange(len(on)), first, last, degree)
     return on_sides(cut, along._replace(owners=rows[along.owners]), sides[along.owners], curves[along.owners])
 
 

@@ -60,7 +60,8 @@ class CutBasis(_OwnRules, skfem.CellBasis):  # type: ignore[misc]
     def with_elements(self, elements: Any = None) -> Self:
         chosen = self.tind if elements is None else self.mesh.normalize_elements(elements)
         kept = np.isin(self.tind, np.arange(self.mesh.nelements)[chosen])
-        normals, curves = (None if values is None else values[..., kept, :] for values in (self._normals, self._curves))
+        normals = None if self._normals is None else self._normals[:, kept]
+        curves = None if self._curves is None else self._curves[kept]
         rule = self.X[:, kept], self.W[kept]
         return type(self)(self.mesh, self.elem, self.tind[kept], rule, normals, self.dofs, curves)
 

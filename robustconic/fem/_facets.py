@@ -60,7 +60,7 @@ def side_of(mesh: Any, facets: Indices, cells: Indices) -> tuple[Indices, Mask]:
 
 
 def are_only_crossed(cut: CutMesh, facets: Indices) -> Mask:
-    """A quick proof that no boundary runs along a facet: each curve is a field that neither jumps nor vanishes there."""
+    """Where no boundary can run along a facet, as each curve is a field that neither jumps nor vanishes there."""
     if any(len(f) > 1 or not f[0].nodal or level.batch for f, level, *_ in cut.curves):
         return np.zeros(len(facets), bool)
     rows, count = cut.facet_rows[:, facets], len(cut.mesh.t)
@@ -71,7 +71,9 @@ def are_only_crossed(cut: CutMesh, facets: Indices) -> Mask:
     for (field,), level, *_ in cut.curves:
         values = np.broadcast_to(field.numbers.array, (len(cut.cells), field.numbers.array.shape[-1]))
         along = arguments.as_floats(values[rows, nodes if values.shape[1] == 6 else nodes[:2]])  # NaN if no float
-        proven &= (along[:, 0] == along[:, 1]).all(axis=0) & (along[:, 0] != arguments.as_floats(level.array)).any(axis=0)
+        proven &= (along[:, 0] == along[:, 1]).all(axis=0) & (along[:, 0] != arguments.as_floats(level.array)).any(
+            axis=0
+        )
     return proven
 
 
@@ -89,7 +91,7 @@ def spans(cut: CutMesh, facets: Indices) -> Iterator[Span]:
 
 def _both_sides(cut: CutMesh, facets: Indices) -> Iterator[tuple[list[Trace], list[Trace]]]:
     rows = cut.facet_rows[:, facets]
-    is_inner = (rows >= 0).all(axis=0)
+    is_inner = rows.min(axis=0) >= 0
     near = [_traces(cut, facets[own >= 0], own[own >= 0], is_inner[own >= 0]) for own in rows]
     for first, second in rows.T >= 0:
         if first and second:
@@ -102,7 +104,7 @@ def _traces(cut: CutMesh, facets: Indices, rows: Indices, is_inner: Mask) -> Ite
     """For each facet, the curves inside the row's cell, and on the border also beyond it."""
     mesh, cells, count = cut.mesh, cut.cells[rows], len(cut.mesh.t)
     sides, against = side_of(mesh, facets, cells)
-    is_bent = midside_offsets(mesh, cells)[np.arange(len(rows)), sides].any(axis=1)
+    offsets = midside_offsets(mesh, cells)[np.arange(len(rows)), sides]
     verdicts = np.zeros((len(cut.curves), len(rows)), np.int8)
     if len(cut.curves) > 2:  # a shortcut: most curves are far from most cells
         for verdict, curve in zip(verdicts, cut.curves, strict=True):
@@ -121,7 +123,8 @@ def _traces(cut: CutMesh, facets: Indices, rows: Indices, is_inner: Mask) -> Ite
             inside.append(_trace(coefficients, frame[start], frame[end], frame[other]))
         # A curve in x and y may run along the chord of a bent side, but not along the side.
         pairs = () if is_inner[k] else zip(inside, cut.curves, strict=True)
-        yield inside, [trace if is_bent[k] and not is_nodal(curve) else trace.beyond() for trace, curve in pairs]
+        is_bent = offsets[k].any()
+        yield inside, [trace if is_bent and not is_nodal(curve) else trace.beyond() for trace, curve in pairs]
 
 
 def _rational(points: Floats) -> list[Point]:

@@ -24,7 +24,9 @@ from robustconic.typing import ArrayLike, Between, Integer, RegionLike
 __all__ = ["cut_basis", "ghost_facets", "interface_basis", "nodal"]
 
 _HIGHEST_TABULATED = 19  # the degree of scikit-fem's last rule for triangles
-_FOR_A_LENGTH = 8  # the degrees that are spent on a curved cell's stretching of a curve, which is smooth but no polynomial
+_FOR_A_LENGTH = (
+    8  # the degrees that are spent on a curved cell's stretching of a curve, which is smooth but no polynomial
+)
 
 
 def nodal(basis: Any, dofs: ArrayLike) -> Nodal:
