@@ -85,8 +85,10 @@ def draw(axes, region, arcs, border, u):
     pixels = Basis(mesh, region.elem, quadrature=(centres, np.ones(64**2)))
     x, image = np.asarray(pixels.global_coordinates()), np.zeros([64 * round(mesh.nelements**0.5)] * 2)
     columns, rows = (x * len(image)).astype(int)
-    image[rows, columns] = np.where(rc.contains(DOMAIN, np.stack(x, axis=-1)), pixels.interpolate(u), np.nan)
-    axes.figure.colorbar(axes.imshow(image, origin="lower", extent=(0, 1, 0, 1)), shrink=0.8)
+    image[rows, columns] = pixels.interpolate(u)
+    edges = np.linspace(0, 1, len(image) + 1)
+    outside = rc.classify_cells(DOMAIN, rc.Grid(edges, edges)) < 0
+    axes.figure.colorbar(axes.imshow(np.ma.array(image, mask=outside), origin="lower", extent=(0, 1, 0, 1)), shrink=0.8)
     axes.plot(*mesh.p[:, mesh.facets], color="#94a3b8", linewidth=0.5)
     on_arcs, curve = np.asarray(arcs.global_coordinates()), np.asarray(arcs.default_parameters()["curve"])
     for nodes, colour, label in (

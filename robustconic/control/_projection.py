@@ -89,11 +89,13 @@ class Projection:
 
 def _at_least(first: Bound, second: Bound) -> Region:
     """Where one quadratic is at least another. If either is infinite, that is everywhere."""
-    if not isinstance(first, np.ndarray):
-        return region(Nodal(second), (-math.inf, first)) if isinstance(second, np.ndarray) else intersection([])
-    if not isinstance(second, np.ndarray):
-        return region(Nodal(first), (second, math.inf))
-    return region(Nodal(_finite(first - second)))
+    if isinstance(first, np.ndarray) and isinstance(second, np.ndarray):
+        return region(Nodal(_finite(first - second)))
+    if isinstance(first, np.ndarray):
+        return region(Nodal(_finite(first)), (np.where(np.isfinite(first[:, 0]), second, -math.inf), math.inf))
+    if isinstance(second, np.ndarray):
+        return region(Nodal(_finite(second)), (-math.inf, np.where(np.isfinite(second[:, 0]), first, math.inf)))
+    return intersection([])
 
 
 def _finite(values: Bound) -> Floats:

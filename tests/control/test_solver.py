@@ -109,6 +109,8 @@ def test_a_bound_may_hold_on_some_cells_only():
     solution = control.solve(square(4), 1, alpha=1e-2, bounds=(-INF, lambda x: np.where(x[0] <= 0.5, 1, INF)))
     bounded, free = solution.control([(0.4, 0.6), (0.5, 0.5)])
     assert bounded == pytest.approx(1) and free > 2
+    mirrored = control.solve(square(4), -1, alpha=1e-2, bounds=(lambda x: np.where(x[0] <= 0.5, -1, -INF), 7))
+    assert mirrored.state == pytest.approx(-solution.state, abs=1e-14)
 
 
 def test_bounds_that_cross_between_nodes_count_each_point_once():
@@ -116,7 +118,7 @@ def test_bounds_that_cross_between_nodes_count_each_point_once():
     solution = control.solve(square(3), wave, alpha=1e-3, bounds=(0, lambda x: 9 * np.maximum(0.4 - x[1], 0)))
     assert solution.control([0.7, 0.55]) < 0
     tolerance = 1e-3 * np.abs(solution.state).max()  # the plain rule does not see the kinks
-    assert solution.state == pytest.approx(state_of(solution, solution.control), abs=tolerance)
+    assert solution.state == pytest.approx(state_of(solution, solution.control, parts=5), abs=tolerance)
 
 
 def test_curved_cells_outside_the_control_keep_third_order():
