@@ -19,7 +19,7 @@ def inside(cut: CutMesh, degree: int, functions: int) -> Nodes:
         degree = min(degree + _degree_of_jacobian(cut), arguments.MAX_DEGREE)
     monomials = math.comb(degree + 2, 2)
     spare = _nodes_worth_keeping(cut, monomials, functions)
-    if spare > monomials:  # a long rule has more than twice the nodes
+    if spare > monomials / 4:  # or else hardly any long rule is short enough
         rule = quadrature(cut.region, polygons, degree, compact=False)
         if np.diff(rule.offsets).max() <= monomials + spare:
             return of_rule(rule, polygons)
@@ -27,10 +27,10 @@ def inside(cut: CutMesh, degree: int, functions: int) -> Nodes:
 
 
 def _degree_of_jacobian(cut: CutMesh) -> int:
-    is_square = len(cut.mesh.t) == 4
-    if cut.curved.any():
-        return 6 if is_square else 2
-    return int(is_square and (cut.polygons[:, 0] - cut.polygons[:, 1] != cut.polygons[:, 3] - cut.polygons[:, 2]).any())
+    if len(cut.mesh.t) == 3:
+        return 2 * int(cut.curved.any())
+    a, b, c, d = cut.polygons.swapaxes(0, 1)
+    return 6 if cut.curved.any() else int((b - a != c - d).any())
 
 
 def _nodes_worth_keeping(cut: CutMesh, monomials: int, functions: int) -> float:

@@ -8,34 +8,42 @@ boundary of its part of the region is its share of the interface and of the cut 
 import numpy as np
 
 from robustconic.arguments import Factor, Numbers
+from robustconic.cells import CurvedTriangles
 from robustconic.fem import _facets as facets
-from robustconic.fem._cells import Indices, Mask
+from robustconic.fem._cells import Indices, Mask, six_nodes
 from robustconic.fem._cut_mesh import CutMesh
-from robustconic.fem._nodes import Nodes, of_rule, on_intervals, on_sides
+from robustconic.fem._nodes import Nodes, of_rule, on_curved_cells, on_intervals, on_sides
 from robustconic.geometry.predicates import orientation
 from robustconic.parsing.forms import Form
+from robustconic.parsing.rows import picked as picked_rows
 from robustconic.polynomial import Nodal
 from robustconic.polynomial.comparisons import curve
 from robustconic.polynomial.inequalities import intersection
 from robustconic.regions import Formula, Region
-from robustconic.regions.region import of_curve
+from robustconic.regions.region import assembled, compiled, of_curve
 from robustconic.rules import interface_quadrature
 
 _NEAR_A_SIDE = 2.0**-20  # in reference coordinates. A node on a side is within rounding of it.
+_FOR_A_LENGTH = 8  # the degrees that are spent on a curved side's stretching, which is smooth but no polynomial
 _SLIGHT = 2.0**-40  # of a facet: two roundings of one field differ by less
 
 
 def boundary(cut: CutMesh, degree: int) -> Nodes:
-    """Nodes on the straight cells, with outward normals."""
+    """Nodes with outward normals."""
     if not cut.may_jump() and not cut.curved.any():
-        return _on_all_rows(cut, cut.region, degree)
+        return cell_by_cell(cut, cut.region, degree, cut.wanted)
     chosen = _candidates(cut)
     return _within_cells(cut, chosen, degree).join(_along_facets(cut, chosen, degree))
 
 
+def cell_by_cell(cut: CutMesh, region: Region, degree: int, kept: Mask) -> Nodes:
+    """The rules of some rows, each of which knows only its own cell."""
+    return _bent(cut, region, _on_straight_cells(cut, region, degree, kept), degree)
+
+
 def inner_parts(cut: CutMesh, chosen: Indices, degree: int) -> Nodes:
     """Nodes on the parts of the chosen facets that have the region on both sides."""
-    rows = cut.facet_rows[:, chosen]
+    rows, degree = cut.facet_rows[:, chosen], _on_facets(cut, degree)
     coverage = np.where(rows >= 0, cut.coverage[rows], 0)
     whole = np.flatnonzero((coverage > 0).all(axis=0))
     doubtful = np.flatnonzero((coverage >= 0).all(axis=0) & (coverage == 0).any(axis=0))
@@ -61,6 +69,11 @@ def first_disagreement(cut: CutMesh) -> int | None:
     return None
 
 
+def _on_facets(cut: CutMesh, degree: int) -> int:
+    """The degree in a facet's own coordinate."""
+    return 2 * degree + _FOR_A_LENGTH if cut.curved.any() else degree
+
+
 def _candidates(cut: CutMesh) -> Indices:
     """The facets of wanted cells along which the boundary may run."""
     rows = cut.facet_rows
@@ -70,21 +83,44 @@ def _candidates(cut: CutMesh) -> Indices:
     return near[~facets.are_only_crossed(cut, near)]
 
 
-def _on_all_rows(cut: CutMesh, region: Region, degree: int) -> Nodes:
-    return of_rule(interface_quadrature(region, cut.polygons, degree), cut.polygons)
+def _on_straight_cells(cut: CutMesh, region: Region, degree: int, kept: Mask) -> Nodes:
+    nodes = of_rule(interface_quadrature(region, cut.polygons, degree), cut.polygons)
+    return nodes.take(kept[nodes.owners])
+
+
+def _bent(cut: CutMesh, region: Region, straight: Nodes, degree: int) -> Nodes:
+    """Build the rules of curved cells again. In reference coordinates a field's curve is as on the straight cell."""
+    rows = np.unique(straight.owners[cut.curved[straight.owners]])
+    if not len(rows):
+        return straight
+    is_triangular = len(cut.mesh.t) == 3
+    if not is_triangular or not cut.has_nodal_curves():
+        cut.refuse(np.isin(np.arange(len(cut.cells)), rows))
+    # Curves that differ only in other rows become one.
+    curves, formula = compiled(region)
+    picked = [own.mapped(lambda numbers: picked_rows(numbers, cut.cells.shape, rows)) for own in curves]
+    keys = [own.fingerprint() for own in picked]
+    numbers = np.array([keys.index(key) for key in dict.fromkeys(keys)])
+    cells = CurvedTriangles(six_nodes(cut.mesh, cut.cells[rows]))
+    try:
+        rule = interface_quadrature(assembled(picked, formula, rows.shape), cells, degree)
+    except ValueError as error:
+        raise ValueError(f"of the curved cells {cut.cells[rows]} on the boundary, {error}") from None
+    nodes = on_curved_cells(cut, rows, rule)._replace(curves=numbers[rule.curves])
+    return straight.take(~cut.curved[straight.owners]).join(nodes)
 
 
 def _within_cells(cut: CutMesh, chosen: Indices, degree: int) -> Nodes:
     """If a cut cell's rule may run along a side, all that is outside the cell is joined to the region there."""
-    is_cut = cut.coverage == 0
-    nodes = _on_all_rows(cut, cut.region, degree)
+    region, is_cut = cut.region, cut.wanted & (cut.coverage == 0)
+    nodes = _on_straight_cells(cut, region, degree, is_cut)
     s, t = nodes.points
     margins = np.minimum.reduce([s, t, 1 - s - t] if len(cut.mesh.t) == 3 else [s, t, 1 - s, 1 - t])
-    near_a_side = np.intersect1d(nodes.owners[margins < _NEAR_A_SIDE], cut.facet_rows[:, chosen])
-    doubtful = is_cut & np.isin(np.arange(len(cut.cells)), near_a_side)
-    if doubtful.any():
-        nodes = _on_all_rows(cut, cut.region | ~_cells_or_plane(cut, doubtful), degree)
-    return nodes.take(is_cut[nodes.owners])
+    doubtful = np.intersect1d(nodes.owners[margins < _NEAR_A_SIDE], cut.facet_rows[:, chosen])
+    if len(doubtful):
+        region = region | ~_cells_or_plane(cut, np.isin(np.arange(len(cut.cells)), doubtful))
+        nodes = _on_straight_cells(cut, region, degree, is_cut)
+    return _bent(cut, region, nodes, degree)
 
 
 def _cells_or_plane(cut: CutMesh, chosen: Mask) -> Region:
@@ -111,7 +147,7 @@ def _along_facets(cut: CutMesh, chosen: Indices, degree: int) -> Nodes:
     sides, against = facets.side_of(cut.mesh, on, cut.cells[rows])
     shares = np.reshape(ends, (-1, 2)).T
     first, last = np.where(against, 1 - shares[::-1], shares)
-    along = on_intervals(np.arange(len(on)), first, last, degree)
+    along = on_intervals(np.arange(len(on)), first, last, _on_facets(cut, degree))
     return on_sides(cut, along._replace(owners=rows[along.owners]), sides[along.owners], curves[along.owners])
 
 

@@ -19,6 +19,11 @@ def corners(mesh: Any, cells: Indices) -> Floats:
     return np.ascontiguousarray(mesh.doflocs[:, mesh.dofs.element_dofs[: len(mesh.t), cells]].T)
 
 
+def six_nodes(mesh: Any, cells: Indices) -> Floats:
+    """Shape (cells, 6, 2), for a mesh of quadratic triangles."""
+    return np.ascontiguousarray(mesh.doflocs[:, mesh.dofs.element_dofs[:, cells]].T)
+
+
 def straight_jacobians(polygons: Floats, points: Floats) -> Floats:
     """Shape (2, 2, n): the derivative of the affine or bilinear map onto each polygon, at its reference point."""
     first, second, *_, last = polygons.transpose(1, 2, 0)

@@ -21,7 +21,7 @@ class CutMesh:
     """The region's batch runs over `cells`, of which `wanted` are asked for. A row is a position in `cells`.
 
     Each cell stands for the straight one with its corners. A nodal curve is the same on both in reference coordinates,
-    and any other must leave a curved cell uncut.
+    and any other must leave a curved cell uncut. No curve may cut a curved quadrilateral.
     """
 
     def __init__(self, mesh: Any, region: Region, own: Indices | None = None) -> None:
@@ -39,6 +39,8 @@ class CutMesh:
         self.curves, self.formula = compiled(self.region)
         self.polygons, self.curved = corners(mesh, cells), are_curved(mesh, cells)
         self.refuse(self._hulls_cut())
+        if len(mesh.t) == 4 and self.curved.any():
+            self.refuse(self.curved & (self.coverage == 0))
 
     def on(self, rows: Indices, region: Region | None = None) -> Region:
         """The region, or one of its curves, on some rows."""
@@ -69,7 +71,8 @@ class CutMesh:
         if (refused := rows & self.wanted).any():
             raise ValueError(
                 f"the conic cuts curved cells or their hulls ({refused.sum()} of them, the first is cell "
-                f"{self.cells[refused][0]}): only a nodal f, such as fem.nodal gives, can cut a curved cell"
+                f"{self.cells[refused][0]}): only a nodal f, such as fem.nodal gives, can cut a curved cell, and "
+                "only a triangle"
             )
 
     def _hulls_cut(self) -> Mask:

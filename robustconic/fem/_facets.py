@@ -119,7 +119,7 @@ def _traces(cut: CutMesh, facets: Indices, rows: Indices, is_inner: Mask) -> Ite
                 inside.append(constant[verdict])
                 continue
             frame = reference if is_nodal(curve) else polygon
-            coefficients = exact_curve(curve, cut.cells.shape, row, (*frame[:2], frame[-1]), 0)
+            coefficients = exact_curve(curve, cut.cells.shape, row, tuple(frame[:3]), 0)
             inside.append(_trace(coefficients, frame[start], frame[end], frame[other]))
         # A curve in x and y may run along the chord of a bent side, but not along the side.
         pairs = () if is_inner[k] else zip(inside, cut.curves, strict=True)

@@ -55,30 +55,23 @@ def of_rule(rule: Rule, polygons: Floats) -> Nodes:
     return Nodes(owners, points, weights)
 
 
+def on_curved_cells(cut: CutMesh, rows: Indices, rule: InterfaceRule) -> Nodes:
+    """The nodes of a rule along curves in the triangles of some rows, as the mesh bends them."""
+    owners, points = rows[rule.cells], rule.reference_points.T
+    weights = rule.weights / np.abs(determinants(_jacobians(cut, owners, points)))
+    return Nodes(owners, points, weights, rule.normals.T, rule.curves.astype(np.intp))
+
+
 def on_sides(cut: CutMesh, along: Nodes, sides: Indices, curves: Indices) -> Nodes:
-    """Nodes with outward normals on the straight cells, from nodes on the unit interval and a side for each."""
+    """Nodes with outward normals on the cells, from nodes on the unit interval and a side for each."""
     points, vectors = side_points(cut.mesh, sides, along.points[0])
-    jacobians = straight_jacobians(cut.polygons[along.owners], points)
+    jacobians = _jacobians(cut, along.owners, points)
     (dx, dy), areas = np.einsum("ijn,jn->in", jacobians, vectors), determinants(jacobians)
     lengths = np.hypot(dx, dy)
     normals = np.array([dy, -dx]) / np.copysign(lengths, areas)
     return Nodes(along.owners, points, along.weights * lengths / np.abs(areas), normals, curves)
 
 
-def bent(cut: CutMesh, nodes: Nodes) -> Nodes:
-    """Carry nodes along a curve from the straight cells to the curved ones.
-
-    With A and B the two Jacobians, Nanson's formula turns n·ds/|A| into B⁻ᵀAᵀn·ds/|A|.
-    """
-    assert nodes.normals is not None
-    moved = np.flatnonzero(cut.curved[nodes.owners])
-    if not len(moved):
-        return nodes
-    rows, points = nodes.owners[moved], nodes.points[:, moved]
-    inverses = cut.mesh.mapping().invDF(points[..., None], cut.cells[rows])[..., 0]
-    straight = straight_jacobians(cut.polygons[rows], points)
-    turned = np.einsum("jkn,ijn,in->kn", inverses, straight, nodes.normals[:, moved])
-    weights, normals, stretch = nodes.weights.copy(), nodes.normals.copy(), np.hypot(*turned)
-    weights[moved] *= stretch
-    normals[:, moved] = turned / stretch
-    return nodes._replace(weights=weights, normals=normals)
+def _jacobians(cut: CutMesh, rows: Indices, points: Floats) -> Floats:
+    """Shape (2, 2, n): those of the mesh's own mapping, at a point in each row."""
+    return np.asarray(cut.mesh.mapping().DF(points[..., None], cut.cells[rows])[..., 0])

@@ -12,21 +12,18 @@ from robustconic._extras import require
 from robustconic._warnings import warn
 from robustconic.fem import _area, _boundary
 from robustconic.fem._cells import Indices
-from robustconic.fem._cut_mesh import CutMesh, is_nodal
-from robustconic.fem._nodes import Nodes, bent, of_rule
+from robustconic.fem._cut_mesh import CutMesh
+from robustconic.fem._nodes import Nodes
 from robustconic.parsing.arrays import real_array
 from robustconic.parsing.interval import NOT_NEGATIVE
 from robustconic.polynomial import Nodal
 from robustconic.polynomial.inequalities import any_region, read_region
-from robustconic.rules import interface_quadrature
+from robustconic.regions import Region
 from robustconic.typing import ArrayLike, Between, Integer, RegionLike
 
 __all__ = ["cut_basis", "ghost_facets", "interface_basis", "nodal"]
 
 _HIGHEST_TABULATED = 19  # the degree of scikit-fem's last rule for triangles
-_FOR_A_LENGTH = (
-    8  # the degrees that are spent on a curved cell's stretching of a curve, which is smooth but no polynomial
-)
 
 
 def nodal(basis: Any, dofs: ArrayLike) -> Nodal:
@@ -68,7 +65,7 @@ def cut_basis(basis: Any, f: RegionLike, *, between: Between = NOT_NEGATIVE, deg
     Parameters
     ----------
     basis : skfem.CellBasis or skfem.FacetBasis
-        On triangles or quadrilaterals. Only a nodal f can cut a curved cell.
+        On triangles or quadrilaterals. Only a nodal f can cut a curved triangle, and nothing a curved quadrilateral.
     f, between
         As for `robustconic.integrate`. A batch has an entry for each cell of the mesh, or of a cell basis.
     degree : int, optional
@@ -98,7 +95,8 @@ def cut_basis(basis: Any, f: RegionLike, *, between: Between = NOT_NEGATIVE, deg
     if isinstance(basis, skfem.FacetBasis):
         return _on_facets(basis, CutMesh(basis.mesh, region), degree)
     cut = CutMesh(basis.mesh, region, basis.tind)
-    return _on_cells(basis, cut, _area.inside(cut, degree, basis.Nbfun))
+    nodes = _area.inside(cut, degree, basis.Nbfun)
+    return _on_cells(basis, cut, nodes.take(cut.wanted[nodes.owners]))
 
 
 @kernel.standard_arithmetic
@@ -128,13 +126,13 @@ def interface_basis(basis: Any, f: RegionLike, *, level: ArrayLike = 0, degree: 
     levels, degree = real_array(level, "level"), _read_degree(basis, degree)
     if (region := read_region(f, "f", NOT_NEGATIVE)) is None:
         cut = CutMesh(basis.mesh, any_region(f, "f", (-math.inf, levels)), basis.tind)
-        nodes = _on_level_curve(cut, f, levels, _raised(cut, degree))
+        nodes = _on_level_curve(cut, ~any_region(f, "f", (levels, math.inf)), degree)
     elif levels.ndim or levels != 0:
         raise ValueError("f is a region, so level cannot be given: put the level in the region")
     else:
         cut = CutMesh(basis.mesh, region, basis.tind)
-        nodes = _boundary.boundary(cut, _raised(cut, degree))
-    return _on_cells(basis, cut, bent(cut, nodes))
+        nodes = _boundary.boundary(cut, degree)
+    return _on_cells(basis, cut, nodes)
 
 
 @kernel.standard_arithmetic
@@ -192,15 +190,8 @@ def _read_degree(basis: Any, degree: Integer | None) -> int:
     return int(max([2 * basis.elem.maxdeg, *own]))
 
 
-def _raised(cut: CutMesh, degree: int) -> int:
-    """The degree for a mesh whose curved cells may be cut."""
-    return min(degree + _FOR_A_LENGTH, arguments.MAX_DEGREE) if cut.has_nodal_curves() and cut.curved.any() else degree
-
-
-def _on_level_curve(cut: CutMesh, f: RegionLike, level: ArrayLike, degree: int) -> Nodes:
-    rule = interface_quadrature(f, cut.polygons, degree, level=level)
-    if not all(map(is_nodal, cut.curves)):
-        cut.refuse(cut.curved & (np.diff(rule.offsets) > 0))
+def _on_level_curve(cut: CutMesh, below: Region, degree: int) -> Nodes:
+    nodes = _boundary.cell_by_cell(cut, below, degree, cut.wanted)
     if (facet := _boundary.first_disagreement(cut)) is not None:
         warn(
             f"the curve f = level is not the boundary of cut_basis's region along facet {facet}, where f jumps or is "
@@ -208,13 +199,13 @@ def _on_level_curve(cut: CutMesh, f: RegionLike, level: ArrayLike, degree: int) 
             "region(f, between=(-inf, level))",
             UserWarning,
         )
-    return of_rule(rule, cut.polygons)
+    return nodes
 
 
 def _on_cells(basis: Any, cut: CutMesh, nodes: Nodes) -> Any:
     from robustconic.fem._cut_basis import CutBasis
 
-    rows, points, weights, normals, curves = nodes.take(cut.wanted[nodes.owners]).padded()
+    rows, points, weights, normals, curves = nodes.padded()
     with _rule_for_each(basis, "cell"):
         return CutBasis(basis.mesh, basis.elem, cut.cells[rows], (points, weights), normals, basis.dofs, curves)
 
@@ -223,7 +214,7 @@ def _on_facets(basis: Any, cut: CutMesh, degree: int) -> Any:
     from robustconic.fem._cut_basis import CutFacetBasis
 
     facets = np.asarray(basis.find)
-    kept, points, weights, *_ = _boundary.inner_parts(cut, facets, _raised(cut, degree)).padded()
+    kept, points, weights, *_ = _boundary.inner_parts(cut, facets, degree).padded()
     cells, normal_cells = basis.tind[kept], basis.tind_normals[kept]
     with _rule_for_each(basis, "facet"):
         return CutFacetBasis(basis.mesh, basis.elem, facets[kept], cells, normal_cells, (points, weights), basis.dofs)

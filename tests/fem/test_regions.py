@@ -179,11 +179,26 @@ def test_a_curve_is_measured_on_curved_cells():
     assert measure.assemble(fem.cut_basis(basis, field <= 0.3)) == pytest.approx(0.3, rel=1e-14)
 
 
-def test_curved_quadrilaterals_are_cut_only_by_fields():
+def test_curved_quadrilaterals_must_not_be_cut():
     basis = basis_on(warped(skfem.MeshQuad2.from_mesh(SQUARES)))
     assert measure.assemble(fem.cut_basis(basis, x <= 2)) == pytest.approx(1, rel=1e-14)
     with pytest.raises(ValueError, match="only a nodal f"):
         fem.cut_basis(basis, x <= 0.4)
+    with pytest.raises(ValueError, match="only a triangle"):
+        fem.cut_basis(basis, interpolant(basis.mesh, lambda x, y: x - 0.4))
+
+
+def test_fields_that_agree_on_the_curved_cells_keep_their_numbers():
+    basis = basis_on(skfem.MeshTri2.init_circle(2))
+    s, t = basis.doflocs
+    first, same_at_the_rim, last = (
+        fem.nodal(basis, values) for values in (s + 0.1, s + 0.1 + (np.hypot(s - 0.25, t) < 0.1) / 99, t + 0.1)
+    )
+    assert len((first & same_at_the_rim).curves) == 2
+    curve = fem.interface_basis(basis, first & same_at_the_rim & last)
+    assert skfem.Functional(lambda w: (w.curve == 2) * w.n[1]).assemble(curve) == pytest.approx(
+        -0.1 - 0.99**0.5, abs=1e-3
+    )
 
 
 @pytest.mark.parametrize("mesh", [TRIANGLES, CURVED, warped(SQUARES)], ids=["triangles", "curved", "quadrilaterals"])
