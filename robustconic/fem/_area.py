@@ -19,7 +19,7 @@ def inside(cut: CutMesh, degree: int, functions: int) -> Nodes:
         degree = min(degree + _degree_of_jacobian(cut), arguments.MAX_DEGREE)
     monomials = math.comb(degree + 2, 2)
     spare = _nodes_worth_keeping(cut, monomials, functions)
-    if spare > monomials / 4:  # or else hardly any long rule is short enough
+    if spare > monomials / 16:  # or else shortening costs less than a try
         rule = quadrature(cut.region, polygons, degree, compact=False)
         if np.diff(rule.offsets).max() <= monomials + spare:
             return of_rule(rule, polygons)

@@ -313,9 +313,9 @@ def test_a_periodic_seam_bounds_a_region_that_is_not_periodic():
     assert measure.assemble(fem.interface_basis(basis_on(mesh), x <= 0.3)) == pytest.approx(2, rel=1e-14)
 
 
-@pytest.mark.parametrize(("refinements", "degree", "is_short"), [(4, 4, True), (3, 20, False)])
-def test_rules_are_shortened_only_where_that_pays(refinements, degree, is_short):
-    cut = fem.cut_basis(basis_on(skfem.MeshTri().refined(refinements), 1), rc.circle((0, 0), 0.9), degree=degree)
+@pytest.mark.parametrize(("degree", "is_short"), [(4, True), (12, False)])
+def test_rules_are_shortened_only_where_that_pays(degree, is_short):
+    cut = fem.cut_basis(basis_on(skfem.MeshTri().refined(3)), rc.circle((0, 0), 0.9), degree=degree)
     assert (cut.W.shape[1] <= math.comb(degree + 2, 2)) == is_short
     assert skfem.Functional(lambda w: dot(w.x, w.x) ** 2).assemble(cut) == pytest.approx(PI * 0.9**6 / 12, rel=1e-13)
 
