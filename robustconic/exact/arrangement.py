@@ -13,9 +13,10 @@ from flint import arb, arb_poly
 from gmpy2 import mpq
 
 from robustconic.exact.arithmetic import RATIONALS, as_mpq, ball
-from robustconic.exact.branches import Branch, Graph, Root, branches_over, irreducible_factors, shears, stops
+from robustconic.exact.branches import Branch, Graph, branches_over, irreducible_factors, shears, stops
 from robustconic.exact.conic import Coefficients
 from robustconic.exact.pieces import Point
+from robustconic.exact.roots import Root
 from robustconic.exact.surd import Real, sqrt
 
 

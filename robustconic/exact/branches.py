@@ -6,15 +6,16 @@ branch, and a conic is two or none over each t.
 
 from collections.abc import Iterable, Iterator
 from functools import cmp_to_key
-from itertools import combinations, count, pairwise
+from itertools import combinations, count
 from typing import NamedTuple
 
-from flint import arb, ctx, fmpq_poly
+from flint import fmpq_poly
 from gmpy2 import mpq
 
-from robustconic.exact.arithmetic import RATIONALS, as_mpq, ball, ends, working_precision
+from robustconic.exact.arithmetic import RATIONALS, as_mpq
 from robustconic.exact.conic import Coefficients, Conic
 from robustconic.exact.lines import linear_factors
+from robustconic.exact.roots import Stop, isolate
 from robustconic.exact.surd import Real, Surd, sign, sqrt
 from robustconic.kinds import ConicKind
 
@@ -104,69 +105,11 @@ def compare(a: Real, b: Real) -> int:
     return sign(left) or -right if sign(left) != right else right * sign(left * left - b.b * b.b * b.d)
 
 
-class Root:
-    """Real root number `index`, counted upwards, of a monic irreducible polynomial."""
-
-    __slots__ = ("_known", "exact", "index", "polynomial")
-
-    def __init__(self, polynomial: fmpq_poly, index: int) -> None:
-        self.polynomial, self.index = polynomial, index
-        self.exact: Real | None = None
-        self._known = 0, arb(0)
-        if polynomial.degree() == 1:
-            self.exact = -as_mpq(polynomial[0])
-        elif polynomial.degree() == 2:
-            half = as_mpq(polynomial[1]) / 2
-            self.exact = (2 * index - 1) * sqrt(half * half - as_mpq(polynomial[0])) - half
-
-    def ball(self) -> arb:
-        """Return a ball about it at the working precision."""
-        if self._known[0] != ctx.prec:
-            self._known = ctx.prec, _real_roots(self.polynomial)[self.index] if self.exact is None else ball(self.exact)
-        return self._known[1]
-
-    def annuls(self, polynomial: fmpq_poly) -> bool:
-        return bool(polynomial % self.polynomial == 0)
-
-
-def _real_roots(polynomial: fmpq_poly) -> list[arb]:
-    """FLINT isolates the real roots, lists them in order, and gives them an imaginary part that is exactly zero."""
-    return [root.real for root, _ in polynomial.numer().complex_roots() if root.imag.is_zero()]
-
-
-class Stop(NamedTuple):
-    """A root, and rational bounds on it that hold no other."""
-
-    root: Root
-    low: mpq
-    high: mpq
-
-
 def stops(graphs: list[Graph]) -> list[Stop]:
     """Return, in order, every t at which branches may begin, end or meet, and the middles of ellipses."""
     polynomials = [p for graph in graphs for p in graph.own_stops()]
     polynomials += [one.resultant(other) for one, other in combinations(graphs, 2)]
     return isolate(polynomials)
-
-
-def isolate(polynomials: list[fmpq_poly]) -> list[Stop]:
-    """Return, in order, the distinct real roots of all the polynomials that are not constant."""
-    monic = (factor / factor[factor.degree()] for p in polynomials if p.degree() > 0 for factor, _ in p.factor()[1])
-    factors = {tuple(factor.coeffs()): factor for factor in monic}
-    with working_precision(64):
-        roots = [Root(factor, index) for factor in factors.values() for index in range(_count_real_roots(factor))]
-    for bits in (64 << doublings for doublings in count()):  # the roots are distinct, so they come apart
-        with working_precision(bits):
-            found = sorted((Stop(root, *ends(root.ball())) for root in roots), key=lambda stop: stop.low)
-        if all(left.high < right.low for left, right in pairwise(found)):
-            break
-    return found
-
-
-def _count_real_roots(factor: fmpq_poly) -> int:
-    if factor.degree() == 2:
-        return 2 if factor[1] ** 2 > 4 * factor[0] else 0
-    return 1 if factor.degree() == 1 else len(_real_roots(factor))
 
 
 class Branch(NamedTuple):

@@ -9,11 +9,12 @@ from gmpy2 import mpq
 
 from robustconic.exact.arithmetic import BALLS
 from robustconic.exact.arrangement import Arrangement, Strip
-from robustconic.exact.branches import Branch, Graph, Root
+from robustconic.exact.branches import Branch, Graph
 from robustconic.exact.conic import Coefficients, Conic, Triangle
 from robustconic.exact.moments import Vector
 from robustconic.exact.overlay import side_lines, strips_of
 from robustconic.exact.pieces import corners_of
+from robustconic.exact.roots import Root
 from robustconic.exact.segment import chord_frame
 from robustconic.exact.surd import sign
 from robustconic.regions import Formula

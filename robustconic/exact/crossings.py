@@ -13,9 +13,9 @@ from flint import arb, arb_poly, fmpq_poly
 from gmpy2 import mpq
 
 from robustconic.exact.arithmetic import RATIONALS, ball, working_precision
-from robustconic.exact.branches import Root, isolate
 from robustconic.exact.conic import Coefficients, Conic, Pair, evaluate
 from robustconic.exact.quantity import FIRST_BITS, Quantity, bit_size
+from robustconic.exact.roots import Root, isolate
 from robustconic.exact.surd import Real, Surd, sign, sqrt
 from robustconic.kinds import ConicKind
 

@@ -6,12 +6,13 @@ from itertools import chain
 from gmpy2 import mpq
 
 from robustconic.exact.arrangement import Arrangement, Strip
-from robustconic.exact.branches import Branch, Root
+from robustconic.exact.branches import Branch
 from robustconic.exact.conic import Coefficients, Conic, Triangle
 from robustconic.exact.curve import Curve
 from robustconic.exact.figure import Figure
 from robustconic.exact.pieces import Corners, Point, corners_of
 from robustconic.exact.predicates import classify_triangle
+from robustconic.exact.roots import Root
 from robustconic.exact.subdivision import pieces_of
 from robustconic.regions import TRUE, Formula
 

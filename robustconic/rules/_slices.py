@@ -16,8 +16,9 @@ from flint import fmpq_poly
 from gmpy2 import mpfr, mpq
 
 from robustconic.exact.arithmetic import as_mpq, ends, working_precision
-from robustconic.exact.branches import Graph, Root
+from robustconic.exact.branches import Graph
 from robustconic.exact.contours import Band, Contours
+from robustconic.exact.roots import Root
 from robustconic.kernel import Floats
 from robustconic.rules._gauss import gauss_rule
 
