@@ -17,6 +17,7 @@ BENCHMARKS = {
         *(apertures.fluxes, apertures.mask),
         files.mesh_files,
         ourselves.long_rules,
+        ourselves.mapped_cells,
     )
 }
 

@@ -32,6 +32,32 @@ def hard_families():
         yield Row(f"a case of {name}", ours / count, plain / len(cells), "a ring's cell", 1 / 20, escalated)
 
 
+def mapped_cells():
+    """The ring's triangles, which are all cut, as other kinds of cell."""
+    cells = ring(ELLIPSE, 10_000)
+    sides = np.roll(cells, -1, axis=1) - cells
+    nodes = np.hstack([cells, cells + sides / 2 + sides[..., ::-1] * (0.02, -0.02)])
+    corners = np.stack([cells[:, 0], cells[:, 1], cells[:, 2] + 0.7 * sides[:, 0], cells[:, 2]], axis=1)
+    curved = rc.CurvedTriangles(nodes)
+
+    def nodal(points):
+        x, y = np.moveaxis(points, -1, 0)
+        return rc.Nodal(np.stack([1 + 0 * x, x, y, x * x, x * y, y * y], axis=-1) @ ELLIPSE)
+
+    problems = {
+        "a segment": (ELLIPSE, rc.Segments(cells[:, 0], cells[:, 1])),
+        "a bilinear quadrilateral": (nodal(corners), corners),
+        "a curved triangle, nodal f": (nodal(nodes), curved),
+        "a curved triangle, f in x and y": (ELLIPSE, curved),
+    }
+    for name, given in problems.items():
+        ours, plain = compare(
+            lambda given=given: rc.integrate(*given, workers=1), lambda: rc.integrate(ELLIPSE, cells, workers=1), rounds=3
+        )
+        escalated = f"({rc.explain(*given).escalated.sum()} of {len(cells)} escalate)"
+        yield Row(name, ours / len(cells), plain / len(cells), "a ring's cell", 1 / 100, escalated)
+
+
 def scale():
     small, large = grid(256), grid(810)
     few, many, shared = compare(

@@ -1,5 +1,7 @@
 """On ordinary meshes of mapped cells nothing escalates, and the bits are the exact engine's."""
 
+from fractions import Fraction
+
 import numpy as np
 import pytest
 
@@ -70,6 +72,49 @@ def test_other_results_are_those_without_the_kernel(name):
     with kernel.using("none"):
         expected = results()
     assert results() == expected
+
+
+@pytest.mark.parametrize("name", ["faces", "quadrilaterals", "curved cells"])
+@pytest.mark.parametrize("power", [-1040, -500, -200, 200, 500])
+def test_cells_of_any_size(name, power):
+    scale = 2.0**power
+    cells = {
+        "faces": rc.Segments(FACES.a[1] * scale, FACES.b[1] * scale),
+        "quadrilaterals": QUADRILATERALS[1] * scale,
+        "curved cells": rc.CurvedTriangles(NODES[1] * scale),
+    }[name]
+    region = nodal(QUADRILATERALS[1]) if name == "quadrilaterals" else rc.circle((0, 0), 0.7 * scale)
+    assert rc.integrate(region, cells).tolist() == rc.integrate(region, cells, engine="exact").tolist()
+
+
+def test_batches_broadcast_and_may_be_empty():
+    discs = rc.circle((0, 0), np.array([0.4, 0.7])[:, None])
+    for cells in rc.CurvedTriangles(NODES[1]), rc.Segments(FACES.a[1], FACES.b[1]):
+        assert rc.integrate(discs, cells).tolist() == [rc.integrate(disc, cells).tolist() for disc in discs]
+    for f, cells in (DISC, rc.CurvedTriangles([])), (DISC, rc.Segments([], [])), (nodal(SQUARES[0, 0]), SQUARES[0, :0]):
+        assert rc.integrate(f, cells).shape == rc.classify_cells(f, cells).shape == (0,)
+        assert rc.moments(f, cells, 1).shape == (0, 3)
+        assert rc.integrate(f, cells, total=True) == len(rc.overlaps([DISC], cells).values) == 0
+
+
+def test_numbers_that_are_no_floats_are_not_rounded():
+    def thirds(array):
+        return np.frompyfunc(lambda number: Fraction(number) / 3, 1, 1)(array)
+
+    f, curved = rc.Nodal(thirds(nodal(QUADRILATERALS[1]).values)), rc.CurvedTriangles(thirds(NODES[1]))
+    for given in (
+        (f, QUADRILATERALS[1]),
+        (f, rc.Grid(EDGES, [0, 1])),
+        (rc.Nodal(f.values[1]), rc.Grid(thirds(EDGES), [0, 1])),
+        (nodal(QUADRILATERALS[1]), thirds(QUADRILATERALS[1])),
+        (nodal(NODES[1]), curved),
+        (rc.circle((0, 0), Fraction(1, 5)), curved),
+        (rc.circle((0, 0), thirds(np.arange(1, 6))), rc.CurvedTriangles(NODES[1])),
+        (rc.circle((0, 0), Fraction(1, 5)), rc.Segments(thirds(FACES.a[1]), thirds(FACES.b[1]))),
+        (rc.circle((0, 0), thirds(np.arange(1, 6))), rc.Segments(FACES.a[1], FACES.b[1])),
+    ):
+        for g in 1, x / 3 + 1, thirds(NODES[1, ..., 0]):
+            assert rc.integrate(*given, g).tolist() == rc.integrate(*given, g, engine="exact").tolist()
 
 
 def test_stretches_are_in_order_from_either_engine():
