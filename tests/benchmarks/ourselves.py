@@ -52,7 +52,9 @@ def mapped_cells():
     }
     for name, given in problems.items():
         ours, plain = compare(
-            lambda given=given: rc.integrate(*given, workers=1), lambda: rc.integrate(ELLIPSE, cells, workers=1), rounds=3
+            lambda given=given: rc.integrate(*given, workers=1),
+            lambda: rc.integrate(ELLIPSE, cells, workers=1),
+            rounds=3,
         )
         escalated = f"({rc.explain(*given).escalated.sum()} of {len(cells)} escalate)"
         yield Row(name, ours / len(cells), plain / len(cells), "a ring's cell", 1 / 100, escalated)
