@@ -57,7 +57,8 @@ def mapped_cells():
             rounds=3,
         )
         escalated = f"({rc.explain(*given).escalated.sum()} of {len(cells)} escalate)"
-        yield Row(name, ours / len(cells), plain / len(cells), "a ring's cell", 1 / 100, escalated)
+        tiles = 4 if name.endswith("x and y") else 1  # its straight triangle and three parabolic segments
+        yield Row(name, ours / len(cells), plain / len(cells), "a ring's cell", 1 / (20 * tiles), escalated)
 
 
 def scale():
