@@ -9,6 +9,8 @@ from robustconic.fem._cut_mesh import CutMesh, is_nodal
 from robustconic.fem._nodes import Nodes, of_rule
 from robustconic.rules import quadrature
 
+_CHEAP_TO_SHORTEN = 15  # monomials: up to degree 4, that costs less than finding the cut cells
+
 
 def inside(cut: CutMesh, degree: int, functions: int) -> Nodes:
     """Nodes for a basis with so many shape functions on each cell."""
@@ -19,7 +21,7 @@ def inside(cut: CutMesh, degree: int, functions: int) -> Nodes:
         degree = min(degree + _degree_of_jacobian(cut), arguments.MAX_DEGREE)
     monomials = math.comb(degree + 2, 2)
     spare = _nodes_worth_keeping(cut, monomials, functions)
-    if spare > monomials / 16:  # or else shortening costs less than a try
+    if spare > monomials / 4:  # or else a long rule is too long, or so short that little is saved
         rule = quadrature(cut.region, polygons, degree, compact=False)
         if np.diff(rule.offsets).max() <= monomials + spare:
             return of_rule(rule, polygons)
@@ -39,6 +41,8 @@ def _nodes_worth_keeping(cut: CutMesh, monomials: int, functions: int) -> float:
     scikit-fem gives every cell as many nodes as the longest rule has. The costs are microseconds, fitted to
     tests/benchmarks/assembly.py.
     """
+    if monomials <= _CHEAP_TO_SHORTEN:
+        return 0.0
     shortening = np.count_nonzero(cut.coverage == 0) * 0.02 * monomials**2
     one_node = np.count_nonzero(cut.coverage >= 0) * (0.2 + 0.007 * functions**2)
     return float(shortening / one_node) if one_node else 0.0

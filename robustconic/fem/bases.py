@@ -125,6 +125,7 @@ def interface_basis(basis: Any, f: RegionLike, *, level: ArrayLike = 0, degree: 
     _check_cuttable(basis)
     levels, degree = real_array(level, "level"), _read_degree(basis, degree)
     if (region := read_region(f, "f", NOT_NEGATIVE)) is None:
+        arguments.broadcast(f=any_region(f, "f").shape, level=levels.shape)
         cut = CutMesh(basis.mesh, any_region(f, "f", (-math.inf, levels)), basis.tind)
         nodes = _on_level_curve(cut, ~any_region(f, "f", (levels, math.inf)), degree)
     elif levels.ndim or levels != 0:

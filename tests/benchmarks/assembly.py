@@ -23,7 +23,7 @@ from robustconic.control._system import OptimalitySystem
 from robustconic.fem import _area
 
 ALPHA, BOUNDS = 1e-3, (-8.0, 10.0)
-CHOICES = (ElementTriP2(), 4), (ElementTriP4(), 8), (ElementTriP2(), 12), (ElementTriP1(), 16)
+CHOICES = (ElementTriP2(), 4), (ElementTriP1(), 8), (ElementTriP4(), 8), (ElementTriP2(), 12), (ElementTriP1(), 16)
 
 
 def seconds(job, repeat=3):
@@ -56,17 +56,17 @@ def compare_with_solve(mesh):
 
 
 def compare_rules(element, degree, region, only_cut):
-    mesh = MeshTri().refined(5)
+    mesh = MeshTri().refined(4)
     cut = np.flatnonzero(rc.classify_cells(region, mesh.p[:, mesh.t].T) == 0)
     basis = Basis(mesh, element, elements=cut if only_cut else None)
 
     def job():
         laplace.assemble(fem.cut_basis(basis, region, degree=degree))
 
-    chosen, forced = seconds(job), []
+    chosen, forced = seconds(job, 7), []
     for spare in 0, math.inf:
         with mock.patch.object(_area, "_nodes_worth_keeping", return_value=spare):
-            forced.append(seconds(job))
+            forced.append(seconds(job, 7))
     print(f"{type(element).__name__} at degree {degree} on {basis.nelems:,} cells: cut_basis takes", end=" ")
     print(f"{chosen / forced[0]:.2f} of the time with short rules, and {chosen / forced[1]:.2f} of that with long ones")
     return chosen < 1.25 * min(forced)
