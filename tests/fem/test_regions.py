@@ -324,6 +324,8 @@ def test_bad_input_is_named():
     basis = basis_on(TRIANGLES)
     with pytest.raises(ValueError, match="region, so level cannot be given"):
         fem.interface_basis(basis, x >= 0, level=1)
+    with pytest.raises(ValueError, match=r"f \(32,\), level \(3,\)"):
+        fem.interface_basis(basis, jumping(TRIANGLES), level=np.zeros(3))
     with pytest.raises(ValueError, match="region, so between cannot be given"):
         fem.cut_basis(basis, x >= 0, between=(0, 1))
     with pytest.raises(ValueError, match="cut already"):
