@@ -33,8 +33,11 @@ nb::capsule band_rules(handle shape, int workers, handle regions, handle status,
   RegionCall call(shape, workers, regions, status);
   RuleOptions options{gauss_table(call, gauss), degree, compact};
   nb::capsule result = new_sheet(call, false, counts, whole);
-  Pen pen(sheet_in(result), call.regions.triangles);
-  call.run([&](Shift& shift) { call.work(AreaRules(call.regions, options, pen, shift.pulse), shift); });
+  Sheet& sheet = sheet_in(result);
+  call.run([&](Shift& shift) {
+    Pen pen(sheet, call.regions.triangles);
+    call.work(AreaRules(call.regions, options, pen, shift.pulse), shift);
+  });
   return result;
 }
 

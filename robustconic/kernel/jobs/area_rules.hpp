@@ -18,7 +18,7 @@ struct RuleOptions {
 
 class AreaRules final : public Target {
  public:
-  AreaRules(const Regions& regions, const RuleOptions& options, const Pen& pen, Pulse& pulse)
+  AreaRules(const Regions& regions, const RuleOptions& options, Pen& pen, Pulse& pulse)
       : regions_(regions),
         compact_(options.compact),
         pulse_(pulse),
@@ -225,7 +225,7 @@ class AreaRules final : public Target {
   const Regions& regions_;
   bool compact_;
   Pulse& pulse_;
-  const Pen& pen_;
+  Pen& pen_;
   Sweeper sweeper_;
   Slicer slicer_;
   Recombination recombination_;
@@ -239,8 +239,8 @@ class AreaRules final : public Target {
 // The same for any region.
 class AreaPatchRules final : public PatchRules {
  public:
-  AreaPatchRules(const Scene& scene, const Tiles& tiles, const RuleOptions& options, const Pen& pen,
-                 std::uint8_t* status, Pulse& pulse)
+  AreaPatchRules(const Scene& scene, const Tiles& tiles, const RuleOptions& options, Pen& pen, std::uint8_t* status,
+                 Pulse& pulse)
       : pulse_(pulse),
         bound_(scene, tiles),
         rules_(bound_.regions, options, pen, pulse),

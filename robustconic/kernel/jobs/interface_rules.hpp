@@ -13,7 +13,7 @@ class InterfaceRules final : public PatchRules {
  public:
   // If there are charts, the triangles lie in their reference coordinates, and weights and normals are the images'.
   InterfaceRules(const Scene& scene, const Tiles& tiles, const Charts& charts, const GaussTable& gauss, int degree,
-                 const Pen& pen, std::uint8_t* status, Pulse& pulse)
+                 Pen& pen, std::uint8_t* status, Pulse& pulse)
       : scene_(scene),
         tiles_(tiles),
         charts_(charts),
@@ -212,7 +212,7 @@ class InterfaceRules final : public PatchRules {
   const Scene& scene_;
   const Tiles& tiles_;
   Charts charts_;
-  const Pen& pen_;
+  Pen& pen_;
   std::uint8_t* status_;
   Pulse& pulse_;
   BoundCurve bound_;

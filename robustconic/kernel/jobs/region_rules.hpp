@@ -38,7 +38,7 @@ class RegionRules {
   static_assert(kBlock <= Tiles::kRoom);
 
   // `status` has room for a load of tiles.
-  RegionRules(const Scene& scene, Tiles& tiles, PatchRules& rules, const Pen& pen, std::uint8_t* status, Pulse& pulse)
+  RegionRules(const Scene& scene, Tiles& tiles, PatchRules& rules, Pen& pen, std::uint8_t* status, Pulse& pulse)
       : scene_(scene),
         tiles_(tiles),
         rules_(rules),
@@ -131,7 +131,7 @@ class RegionRules {
   const Scene& scene_;
   Tiles& tiles_;
   PatchRules& rules_;
-  const Pen& pen_;
+  Pen& pen_;
   std::uint8_t* status_;
   Pulse& pulse_;
   Sorter sorter_;

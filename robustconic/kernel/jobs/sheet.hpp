@@ -3,6 +3,11 @@
 #pragma once
 
 #include <memory>
+#include <mutex>
+
+#if defined(__linux__)
+#include <sys/mman.h>
+#endif
 
 #include "geometry/tiles.hpp"
 #include "jobs/run.hpp"
@@ -19,12 +24,14 @@ struct Columns {
   std::int64_t* curves;
 };
 
+constexpr std::size_t kHugePage = 1 << 21;  // bytes
+
 class Sheet {
  public:
   // `counts` is for the number of each cell's nodes, and starts as zeros. If there is `whole`, a cell that lies wholly
   // in its region is marked there and gets no nodes.
   Sheet(Cell cells, bool normals, std::int64_t* counts, bool* whole)
-      : normals_(normals), counts_(counts), whole_(whole), rows_(cells), pages_((cells + kBlock - 1) / kBlock) {}
+      : normals_(normals), counts_(counts), whole_(whole), rows_(cells) {}
 
   bool has_normals() const { return normals_; }
 
@@ -33,18 +40,27 @@ class Sheet {
     return whole_;
   }
 
-  // Room for a cell's rows (x, y, s, t, weight), each with any normal and curve after it. One thread writes each block.
-  double* room(Cell cell, std::size_t nodes) {
-    Pages& pages = pages_[cell / kBlock];
-    std::size_t size = nodes * width();
-    if (size > pages.left) {
-      pages.left = std::max(size, std::min(kPageSize, 4 * size * (pages.all.size() + 1) * (pages.all.size() + 1)));
-      pages.next = pages.all.emplace_back(new double[pages.left]).get();
-    }
+  // A cell's rows are (x, y, s, t, weight), each with any normal and curve after it.
+  int width() const { return normals_ ? 8 : 5; }
+
+  void set_rows(Cell cell, const double* rows, std::size_t nodes) {
     counts_[cell] = Cell(nodes);
-    rows_[cell] = pages.next;
-    pages.left -= size;
-    return std::exchange(pages.next, pages.next + size);
+    rows_[cell] = rows;
+  }
+
+  // Room for so many numbers, which lasts as long as the sheet. Any thread may ask.
+  double* new_page(std::size_t size) {
+    std::size_t bytes = size * sizeof(double), slack = bytes < kHugePage ? 0 : kHugePage, space = bytes + slack;
+    std::unique_ptr<double[]> page(new double[space / sizeof(double)]);
+    void* start = page.get();
+    if (slack) std::align(kHugePage, bytes, start, space);
+#if defined(MADV_HUGEPAGE)
+    // Faults on small pages would take a quarter of the time of a rule that is not shortened.
+    if (slack) madvise(start, bytes, MADV_HUGEPAGE);
+#endif
+    std::lock_guard<std::mutex> guard(lock_);
+    pages_.push_back(std::move(page));
+    return static_cast<double*>(start);
   }
 
   void lay_out(Columns to) const {
@@ -61,24 +77,15 @@ class Sheet {
   }
 
  private:
-  static constexpr std::size_t kPageSize = 15000;  // small enough for the allocator to reuse
-
-  struct Pages {
-    std::vector<std::unique_ptr<double[]>> all;
-    double* next = nullptr;
-    std::size_t left = 0;
-  };
-
-  int width() const { return normals_ ? 8 : 5; }
-
   bool normals_;
   std::int64_t* counts_;
   bool* whole_;
   std::vector<const double*> rows_;
-  std::vector<Pages> pages_;
+  std::vector<std::unique_ptr<double[]>> pages_;
+  std::mutex lock_;
 };
 
-// Writes on a sheet for a batch's triangles, or for the slots of a load of tiles.
+// Writes on a sheet from one thread: for a batch's triangles, or for the slots of a load of tiles.
 class Pen {
  public:
   Pen(Sheet& sheet, const Operand& triangles) : sheet_(sheet), triangles_(triangles) {}
@@ -88,14 +95,15 @@ class Pen {
 
   // Fails if a point or a difference of two might overflow. A point is measured from its nearest vertex, so that it
   // keeps its digits there.
-  RC_OUTLINE bool write(Cell cell, const std::vector<Node>& nodes, double scale) const {
+  RC_OUTLINE bool write(Cell cell, const std::vector<Node>& nodes, double scale) {
     Point<double> vertex[3], side[3];
     read_points<3>(triangles_, cell, vertex);
     for (int i = 0; i < 3; ++i) {
       if (!(absolute(vertex[i].x) < 0x1p1020 && absolute(vertex[i].y) < 0x1p1020)) return false;
       side[i] = vertex[next(i)] - vertex[i];
     }
-    double* row = sheet_.room(owner(cell), nodes.size());
+    double* row = room(nodes.size() * sheet_.width());
+    sheet_.set_rows(owner(cell), row, nodes.size());
     bool has_normals = sheet_.has_normals();
     for (const Node& node : nodes) {
       const auto& at = node.at;
@@ -127,9 +135,21 @@ class Pen {
  private:
   Cell owner(Cell cell) const { return tiles_ ? tiles_->owner(cell) : cell; }
 
+  double* room(std::size_t size) {
+    if (size > left_) {
+      left_ = std::max(size, page_size_);
+      next_ = sheet_.new_page(left_);
+      page_size_ = std::min(16 * page_size_, 2 * kHugePage / sizeof(double));
+    }
+    left_ -= size;
+    return std::exchange(next_, next_ + size);
+  }
+
   Sheet& sheet_;
   const Operand& triangles_;
   const Tiles* tiles_ = nullptr;
+  double* next_ = nullptr;
+  std::size_t left_ = 0, page_size_ = 2048;
 };
 
 // Far enough from overflow and underflow for weights and squared lengths.

@@ -21,16 +21,29 @@ class MonomialSums {
   // With vertex `turn` as v₀, and the weights times any component of the normal.
   RC_OUTLINE void measure(const std::vector<Node>& nodes, int turn, double Point<double>::* component = nullptr) {
     std::fill(sums_.begin(), sums_.end(), Lanes{});
-    for (int first = 0, last = int(nodes.size()) - 1; first <= last; first += kLanes) {
-      auto node = [&](int n) RC_INLINE_LAMBDA -> const Node& { return nodes[std::min(first + n, last)]; };
-      Lanes s = make_lanes([&](int n) RC_INLINE_LAMBDA { return node(n).at[next(turn)]; });
-      Lanes t = make_lanes([&](int n) RC_INLINE_LAMBDA { return node(n).at[previous(turn)]; });
-      Lanes weight = make_lanes([&](int n) RC_INLINE_LAMBDA { return first + n <= last ? node(n).weight : 0; });
-      if (component) weight *= make_lanes([&](int n) RC_INLINE_LAMBDA { return node(n).normal.*component; });
-      Lanes term[kMaxDegree + 1], *sum = sums_.data();
-      for (int n = 0; n <= degree_; ++n, weight *= t) {
-        for (int j = 0; j < n; ++j) *sum++ += term[j] *= s;
-        *sum++ += term[n] = weight;
+    int last = int(nodes.size()) - 1;
+    for (int first = 0; first <= last; first += kVectors * kLanes) {
+      Lanes s_power[kMaxDegree + 1][kVectors], t[kVectors], weight[kVectors];
+#pragma GCC unroll 4
+      for (int v = 0; v < kVectors; ++v) {
+        int from = first + v * kLanes;
+        auto node = [&](int n) RC_INLINE_LAMBDA -> const Node& { return nodes[std::min(from + n, last)]; };
+        Lanes s = make_lanes([&](int n) RC_INLINE_LAMBDA { return node(n).at[next(turn)]; });
+        t[v] = make_lanes([&](int n) RC_INLINE_LAMBDA { return node(n).at[previous(turn)]; });
+        weight[v] = make_lanes([&](int n) RC_INLINE_LAMBDA { return from + n <= last ? node(n).weight : 0; });
+        if (component) weight[v] *= make_lanes([&](int n) RC_INLINE_LAMBDA { return node(n).normal.*component; });
+        Lanes power = splat<Lanes>(1);
+        for (int i = 0; i <= degree_; ++i, power *= s) s_power[i][v] = power;
+      }
+      for (int j = 0; j <= degree_; ++j) {
+        for (int i = 0, at = place(0, j); i + j <= degree_; ++i, at += i + j) {
+          Lanes part = weight[0] * s_power[i][0];
+#pragma GCC unroll 4
+          for (int v = 1; v < kVectors; ++v) part = mul_add(weight[v], s_power[i][v], part);
+          sums_[at] += part;
+        }
+#pragma GCC unroll 4
+        for (int v = 0; v < kVectors; ++v) weight[v] *= t[v];
       }
     }
   }
@@ -48,6 +61,8 @@ class MonomialSums {
   }
 
  private:
+  static constexpr int kVectors = std::min(16 / kLanes, 4);  // of nodes at a time
+
   int degree_;
   std::vector<Lanes> sums_;
 };
