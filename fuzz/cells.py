@@ -20,7 +20,7 @@ from robustconic.parsing.interval import NOT_NEGATIVE
 
 _HALF = mpq(1, 2)
 _MOST_CURVES = 4
-_REFUSALS = ("folds over", "not convex", "crosses itself", "not an affine image", "monotone")
+REFUSALS = ("folds over", "not convex", "crosses itself", "not an affine image", "monotone")
 
 
 def draw(dice):
@@ -82,7 +82,8 @@ def _values(dice, f, nodes):
     return (nudge(dice, values) if dice.one_in(4) else values).reshape(nodes.shape[:2]).tolist()
 
 
-def to_problem(example):
+def to_arguments(example):
+    """Return the region and the cells."""
     nodes = np.array(example["nodes"])
     cells = {
         "segments": lambda: rc.Segments(nodes[:, 0], nodes[:, 1]),
@@ -92,8 +93,12 @@ def to_problem(example):
     }[example["kind"]]()
     pairs = zip(example["curves"], example["f"], strict=True)
     curves = [rc.region(f if values is None else rc.Nodal(values)) for f, values in pairs]
+    return region_of(example["formula"], curves), cells
+
+
+def to_problem(example):
     g = example["g"] if example["weight"] is None else rc.product(example["g"], rc.Nodal(example["weight"]))
-    return pose(region_of(example["formula"], curves), cells, g, NOT_NEGATIVE)
+    return pose(*to_arguments(example), g, NOT_NEGATIVE)
 
 
 @kernel.standard_arithmetic
@@ -105,7 +110,7 @@ def engines_agree(examples):
             problem = to_problem(example)
             truths = [exact_integral(problem, case) for case in range(problem.size)]
         except ValueError as error:
-            if any(words in str(error) for words in _REFUSALS):
+            if any(words in str(error) for words in REFUSALS):
                 continue
             raise
         count += problem.size

@@ -39,7 +39,7 @@ def area_rule_holds(examples):
         region = _region(example, curves)
         rules = list(on_each_instruction_set(rc.quadrature, region, cells, degree, compact=example["compact"]))
         for index, ring in enumerate(rings):
-            ramp = _Ramp(example, ring)
+            ramp = Ramp(example, ring)
             area, truth = (_exactly(region, ring, g, 0) for g in (1, ramp.integrand))
             for name, rule in rules:
                 nodes = _Nodes(name, rule, index, ring)
@@ -65,7 +65,7 @@ def interface_rule_holds(examples):
         rules = list(on_each_instruction_set(rc.interface_quadrature, region, cells, example["degree"]))
         named = [[*map(mpq, curve.coefficients), *[mpq(0)] * 5][:6] for curve in region.curves]
         for index, ring in enumerate(rings):
-            ramp, sizes = _Ramp(example, ring), [max(own) - min(own) for own in zip(*ring, strict=True)]
+            ramp, sizes = Ramp(example, ring), [max(own) - min(own) for own in zip(*ring, strict=True)]
             if not all(sizes):
                 continue
             step, noise = mpq(2) ** (math.frexp(sizes[axis])[1] - 300), max(sizes) / 2**120
@@ -153,7 +153,7 @@ def _image(axes, s, t):
     return [sum(shape * corner for shape, corner in zip(shapes, own, strict=True)) for own in axes]
 
 
-class _Ramp:
+class Ramp:
     """It rises across the line through two of the vertices."""
 
     def __init__(self, example, ring):

@@ -55,7 +55,7 @@ def recast(problem: Problem, may_share_area: Callable[[Problem], Mask]) -> Itera
     numbers = numbers[cases]
     own = _Cases(cases, _taken(problem, has_area), as_floats(cells._nodes(numbers)), cells._turns[numbers])
     if isinstance(cells, CurvedTiling):
-        own = own._replace(problem=own.problem.changed(functools.partial(_by_case, tiles=cells.tiling.starts[numbers])))
+        own = own._replace(problem=own.problem.changed(functools.partial(by_case, tiles=cells.tiling.starts[numbers])))
     yield from (part for part in _recast(own, may_share_area) if len(part.cases))
 
 
@@ -83,7 +83,7 @@ def _recast(own: _Cases, may_share_area: Callable[[Problem], Mask]) -> Iterator[
     if not any(factor.degree and not factor.nodal for factor in f):
         yield _on_reference(own._replace(problem=problem))
         return
-    is_affine = _is_affine(own.nodes)
+    is_affine = are_affine(own.nodes)
     yield _as_straight(own.where(is_affine))
     own = own.where(~is_affine)
     if any(factor.nodal for factor in f) or not len(own.cases):
@@ -155,7 +155,7 @@ def _bounds(nodes: Floats) -> tuple[Floats, Floats]:
         return np.minimum(low, (middle - reach).min(axis=0) - pad), np.maximum(high, (middle + reach).max(axis=0) + pad)
 
 
-def _is_affine(nodes: Floats) -> Mask:
+def are_affine(nodes: Floats) -> Mask:
     if nodes.shape[1] == 4:
         return np.asarray(_sums_agree(*(nodes[:, k] for k in (0, 2, 1, 3))).all(axis=1))
     is_affine = np.ones(len(nodes), bool)
@@ -186,7 +186,8 @@ def _in_halves(corners: Floats) -> Tiling:
     return Tiling((count,), Numbers(corners.reshape(-1, 2), 1), tiles, 2 * np.arange(count + 1), None)
 
 
-def _by_case(factor: Factor, tiles: Indices) -> Factor:
+def by_case(factor: Factor, tiles: Indices) -> Factor:
+    """With a row for each case, from the tile that is its whole cell."""
     if factor.form != Form.TILES:
         return factor
     return Factor(Numbers(factor.numbers.array[tiles], 1), Form.NODAL, factor.degree)

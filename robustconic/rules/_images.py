@@ -57,9 +57,6 @@ class Images(NamedTuple):
                 to[hard] = rounded(numbers)
         return images
 
-    def take(self, cells: Indices) -> "Images":
-        return Images._make(array[cells] for array in self)
-
     def points(self, counts: Indices, local: Floats) -> Floats:
         """The images of runs of points (s, t), of which each cell has one."""
         origins, offsets = self.origins.repeat(counts, axis=0), _sum(self.terms, counts, _monomials(local))

@@ -4,13 +4,14 @@ A nodal curve is a conic on the reference cell, where a polynomial in x and y ha
 degree, and of the Jacobian's, is built there and carried into the plane.
 """
 
+import functools
+
 import numpy as np
 
-from robustconic.arguments import Numbers, Problem
-from robustconic.cells import CurvedTiling, CurvedTriangles, Grid, Mapped, Quadrilaterals
+from robustconic.arguments import Problem
+from robustconic.cells import CurvedTiling, CurvedTriangles, Mapped, Quadrilaterals
 from robustconic.kernel.quadrature import Request
-from robustconic.parsing.factors import Factor
-from robustconic.parsing.forms import Form
+from robustconic.kernel.recasting import by_case
 from robustconic.parsing.scanning import entry_name, unravel
 from robustconic.rules._building import build
 from robustconic.rules._charts import Chart, SquareChart
@@ -21,64 +22,47 @@ from robustconic.rules._routes import Unmappable, routes
 
 def on_mapped_cells(problem: Problem, chart: Chart, request: Request) -> Nodes:
     """A run for each case. `chart` is for the cells that are straight."""
-    cases, own, parts = np.arange(problem.size), problem, []
+    cases, parts = np.arange(problem.size), []
     if isinstance(mesh := problem.cells, CurvedTiling):
-        is_curved = mesh.is_curved[problem.cells_of(cases)]
-        straight, cases = cases[~is_curved], cases[is_curved]
+        is_curved = mesh.is_curved[cells := problem.cells_of(cases)]
+        straight, cases, cells = cases[~is_curved], cases[is_curved], cells[is_curved]
         nodes = build(problem.take(straight).on(mesh.tiling, straight.shape), chart, request)
         parts.append(nodes._replace(owners=straight))
-        own = _curved_part(problem.take(cases), mesh)
+        own = problem.take(cases).changed(functools.partial(by_case, tiles=mesh.tiling.starts[cells]))
+        own = own.onto(CurvedTriangles(mesh._nodes(cells)))
+    else:
+        own = problem.take(cases)
     try:
-        found = list(routes(own, request.interface))
+        found = list(routes(own, chart, request.interface))
     except Unmappable as error:
         name = entry_name("the cell", unravel(problem.cell_of(int(cases[error.case])), problem.cells.shape))
         raise ValueError(f"{name} {error}") from None
-    for positions, curves, rest, pulled in found:
-        nodes = build(rest, chart, request) if pulled is None else _through_reference(rest, pulled, request)
+    for route in found:
+        nodes = (
+            build(route.problem, route.chart, request) if route.chart else _through_reference(route.problem, request)
+        )
         if request.interface:
-            nodes.columns[4][:] = np.array(curves, np.int64)[nodes.columns[4]]
-        parts.append(nodes._replace(owners=cases[positions]))
+            nodes.columns[4][:] = np.array(route.curves, np.int64)[nodes.columns[4]]
+        parts.append(nodes._replace(owners=cases[route.cases]))
     return gathered(parts, problem.size, request.interface)
 
 
-def _curved_part(problem: Problem, mesh: CurvedTiling) -> Problem:
-    """A flat batch on a mesh's curved cells, with those as cells of their own."""
-    cells = problem.cells_of(np.arange(problem.size))
-
-    def nodal(factor: Factor) -> Factor:
-        if factor.form != Form.TILES:
-            return factor
-        return Factor(Numbers(factor.numbers.array[mesh.tiling.starts[cells]], 1), Form.NODAL, factor.degree)
-
-    curves = [curve._replace(f=tuple(map(nodal, curve.f))) for curve in problem.curves]
-    moved = problem.within(tuple(curves), problem.formula).on(CurvedTriangles(mesh._nodes(cells)), cells.shape)
-    moved.cell_numbers = None
-    return moved
-
-
-def _through_reference(problem: Problem, pulled: Problem, request: Request) -> Nodes:
-    """`pulled` has the region on the reference cell."""
-    cells, degree = problem.cells, request.degree
-    assert isinstance(cells, Mapped)
-    is_square = isinstance(cells, Quadrilaterals)
-    is_affine = isinstance(cells, Quadrilaterals) and isinstance(cells.source, Grid)
-    chart = SquareChart(degree + (not is_affine)) if is_square else Chart()
-    raised = degree if is_affine else 2 * degree + 1 + (not is_square and not request.interface)
-    first = request._replace(degree=0 if request.interface else raised, compact=False)
-    nodes = build(pulled, chart, first)  # along an interface this only finds the cells that have one
-    filled = np.flatnonzero(nodes.counts)
-    corners = cells._nodes(problem.cells_of(filled))
-    images, counts = Images.of(corners), nodes.counts[filled]
+def _through_reference(problem: Problem, request: Request) -> Nodes:
+    """On a quadrilateral the Jacobian is linear. Along an interface, so is what turns the normal."""
+    assert isinstance(problem.cells, Mapped)
+    is_square, pulled = isinstance(problem.cells, Quadrilaterals), problem.in_reference()
+    chart = SquareChart(request.degree + 1) if is_square else Chart()
+    raised = request._replace(degree=2 * request.degree + (1 if is_square or request.interface else 2), compact=False)
+    nodes = build(pulled, chart, raised._replace(degree=0) if request.interface else raised)
+    filled = np.flatnonzero(nodes.counts)  # which is all that an interface's first rule is for
+    corners = problem.cells._nodes(problem.cells_of(filled))
+    images = Images.of(corners)
     if request.interface:
-        has_area = np.flatnonzero(images.areas)
-        filled, images = filled[has_area], images.take(has_area)
-        words, powers = charts(corners[has_area])
-        _, counts, (_, local, weights, *others) = build(
-            pulled.take(filled), chart, first._replace(degree=raised, charts=words)
-        )
+        words, powers = charts(corners)
+        _, counts, (_, local, weights, *others) = build(pulled.take(filled), chart, raised._replace(charts=words))
         weights = shifted(weights, powers.repeat(counts))
     else:
-        local, others = nodes.local, []
+        counts, local, others = nodes.counts[filled], nodes.local, []
         weights = images.area_weights(counts, local, nodes.columns[2])
     nodes = Nodes(filled, counts, [images.points(counts, local), local, weights, *others]).only(weights > 0)
     if request.compact:

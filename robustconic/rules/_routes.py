@@ -7,36 +7,38 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from gmpy2 import mpq
-from numpy.typing import NDArray
 
 from robustconic._posing import read_tiles
 from robustconic.arguments import Numbers, Problem, as_floats
 from robustconic.arguments.problem import MappedPart
-from robustconic.cells import Mapped, Polygons, Quadrilaterals
+from robustconic.cells import Mapped, Polygons, Quadrilaterals, Triangles
+from robustconic.cells.mapped import REFERENCE
 from robustconic.cells.tiles import Indices
 from robustconic.exact.conic import Coefficients, Conic
 from robustconic.exact.mapped import CurvedOverlay, QuadraticMap
 from robustconic.exact.predicates import classify_triangle
 from robustconic.geometry.containment import classify_cells
+from robustconic.kernel.recasting import are_affine
 from robustconic.parsing import rows
-from robustconic.parsing.factors import Factor
-from robustconic.parsing.forms import Form
+from robustconic.parsing.scanning import Array
 from robustconic.regions import FALSE, Curve, Formula
 from robustconic.regions.region import of_curve
+from robustconic.rules._charts import Chart, chart_of
 from robustconic.rules._escalated import strict_verdict
 from robustconic.rules._images import rounded
+from robustconic.rules._tiles import GRID_HALVES
 
 
 class Route(NamedTuple):
     """Some cases, the numbers of the curves that matter in them, and their problem as a batch of its own.
 
-    Either that has straight cells, or `pulled` is its region on the reference cell.
+    With a `chart` that has straight cells. Without, all its curves are nodal.
     """
 
     cases: Indices
     curves: Sequence[int]
     problem: Problem
-    pulled: Problem | None
+    chart: Chart | None
 
 
 class Unmappable(Exception):
@@ -50,30 +52,45 @@ class Unmappable(Exception):
 class _Way(Enum):
     NODAL = auto()
     PLANE = auto()  # on a quadrilateral, whose sides are straight
-    AFFINE = auto()  # any curve is a conic in the reference coordinates
+    AFFINE = auto()  # the cell is a straight triangle or a parallelogram, and any curve is a conic in x and y
 
 
-def routes(problem: Problem, interface: bool) -> Iterator[Route]:
-    """For a problem on quadrilaterals or curved triangles. Cases that the region misses may be left out."""
-    cases = np.arange(problem.size)
-    if not any(map(_is_in_plane, problem.curves)):
-        yield Route(cases, range(len(problem.curves)), problem, problem.in_reference())
-        return
-    flat = problem.take(cases)
-    groups: dict[tuple[_Way, Formula, tuple[int, ...]], list[int]] = defaultdict(list)
-    distinct, which = np.unique(_rough_verdicts(flat), axis=0, return_inverse=True)
-    for number, verdicts in enumerate(distinct.tolist()):
-        formula, kept = flat.formula.reduced(verdicts)
-        own = np.flatnonzero(which.ravel() == number).tolist()
-        if way := _plain_way(flat, kept):
-            groups[way, formula, tuple(kept)] += own
+def routes(problem: Problem, chart: Chart, interface: bool) -> Iterator[Route]:
+    """For a flat batch on quadrilaterals, whose chart is given, or on curved triangles. Empty cases may be left out."""
+    cells, numbers = problem.cells, problem.cells_of(np.arange(problem.size))
+    assert isinstance(cells, Mapped)
+    nodes, has_area = cells._nodes(numbers), cells._turns[numbers] != 0
+    is_affine, everything = are_affine(as_floats(nodes)), tuple(range(len(problem.curves)))
+    groups: dict[tuple[_Way, Formula, tuple[int, ...]], list[Indices]] = defaultdict(list)
+    groups[_Way.AFFINE, problem.formula, everything].append(np.flatnonzero(has_area & is_affine))
+    bent = np.flatnonzero(has_area & ~is_affine)
+    for verdicts, own in _rough_verdicts(problem, bent, nodes):
+        formula, kept = problem.formula.reduced(verdicts)
+        if way := _plain_way(problem, kept):
+            groups[way, formula, tuple(kept)].append(own)
             continue
         for case in own:
-            groups[_exact_way(flat, case, formula, kept, interface)].append(case)
+            groups[_exact_way(problem, int(case), formula, kept, interface)].append(case[None])
     for (way, formula, curves), members in groups.items():
-        if formula.root != FALSE:
-            own_cases = np.sort(members)
-            yield Route(own_cases, curves, *_posed(flat.take(own_cases), way, formula, curves))
+        if formula.root == FALSE or not len(cases := np.sort(np.concatenate(members))):
+            continue
+        rest = problem if len(cases) == problem.size else problem.take(cases)
+        if (formula, curves) != (problem.formula, everything):  # which would take a band apart
+            rest = rest.within(tuple(rest.curves[number] for number in curves), formula)
+        if way == _Way.AFFINE:
+            yield Route(cases, curves, *_straightened(rest, nodes[cases]))
+        elif isinstance(cells, Quadrilaterals) and way == _Way.PLANE:
+            yield Route(cases, curves, rest.on(cells.source, rest.shape), chart)
+        else:
+            yield Route(cases, curves, rest, None)
+
+
+def _straightened(problem: Problem, nodes: Array) -> tuple[Problem, Chart]:
+    if nodes.shape[1] == 6:
+        return problem.onto(Triangles(Numbers(nodes[:, :3], 2))), Chart()
+    polygons, halves = Polygons.of_array(nodes), 4 * np.arange(len(nodes))[:, None, None] + GRID_HALVES
+    polygons.tiling = polygons.tiled(halves.reshape(-1, 3), 2 * np.arange(len(nodes) + 1))
+    return problem.onto(polygons.tiling), chart_of(polygons)
 
 
 def _is_in_plane(curve: Curve) -> bool:
@@ -84,10 +101,12 @@ def _is_nodal(curve: Curve) -> bool:
     return any(factor.nodal for factor in curve.f)
 
 
-def _rough_verdicts(problem: Problem) -> NDArray[np.int8]:
-    """For each case and each curve in x and y, ±1 if it has that sign on a box about the cell. All else is 0."""
-    assert isinstance(problem.cells, Mapped)
-    nodes = problem.cells._nodes(problem.cells_of(np.arange(problem.size)))
+def _rough_verdicts(problem: Problem, cases: Indices, nodes: Array) -> Iterator[tuple[list[int], Indices]]:
+    """Groups of cases, with ±1 for each curve in x and y that has that sign on a box about each cell, or else 0."""
+    if not len(cases) or not any(map(_is_in_plane, problem.curves)):
+        yield [0] * len(problem.curves), cases
+        return
+    problem, nodes = problem.take(cases), nodes[cases]
     floats = as_floats(nodes) if nodes.dtype == np.float64 else rounded(rows.as_rationals(nodes))
     with np.errstate(all="ignore"):
         low, high = floats.min(axis=1), floats.max(axis=1)
@@ -101,7 +120,9 @@ def _rough_verdicts(problem: Problem) -> NDArray[np.int8]:
     for number, curve in enumerate(problem.curves):
         if not _is_nodal(curve):
             verdicts[:, number] = classify_cells(of_curve(curve), boxes) * is_finite
-    return verdicts
+    distinct, which = np.unique(verdicts, axis=0, return_inverse=True)
+    for number, row in enumerate(distinct.tolist()):
+        yield row, cases[which.ravel() == number]
 
 
 def _plain_way(problem: Problem, kept: list[int]) -> _Way | None:
@@ -133,13 +154,13 @@ def _exact_way(
 
 def _verdict(part: MappedPart, number: int, interface: bool) -> int:
     """±1 if the curve has that sign on the part and, for an interface, follows none of its sides."""
-    f, (_, domain, x, y) = part.curves[number], part.chart
+    f, (_, x, y) = part.curves[number], part.chart
     if not part.in_plane[number]:
-        return (strict_verdict if interface else classify_triangle)(f, domain)
-    image = QuadraticMap(domain, x, y)
-    if interface and any(_follows(f, image, domain[k - 1], domain[k]) for k in range(3)):
+        return (strict_verdict if interface else classify_triangle)(f, REFERENCE)
+    image = QuadraticMap(x, y)
+    if interface and any(_follows(f, image, REFERENCE[k - 1], REFERENCE[k]) for k in range(3)):
         return 0
-    if verdict := image.rough_side(f, domain):
+    if verdict := image.rough_side(f, REFERENCE):
         return verdict
     inside, outside = (CurvedOverlay([f], Formula(1, (), root), image).has_area for root in (0, 1))
     return 0 if inside and outside else 1 if inside else -1
@@ -149,19 +170,3 @@ def _follows(f: Coefficients, image: QuadraticMap, p: Sequence[mpq], q: Sequence
     """Along the image of a side f is a quartic, so five zeros make it vanish."""
     points = ([a + (b - a) * step / 4 for a, b in zip(p, q, strict=True)] for step in range(5))
     return not any(Conic(f).value(*image.control(point, point)) for point in points)
-
-
-def _posed(problem: Problem, way: _Way, formula: Formula, numbers: Sequence[int]) -> tuple[Problem, Problem | None]:
-    own = problem.within(tuple(problem.curves[number] for number in numbers), formula)
-    if way == _Way.PLANE:
-        assert isinstance(problem.cells, Quadrilaterals)
-        return own.on(problem.cells.source, own.shape), None
-    if way == _Way.NODAL:
-        return own, own.in_reference()
-    exact = np.array([next(own.mapped_parts(case)).curves for case in range(own.size)], object)
-    zero = Numbers(np.zeros(()), 0)
-    curves = [
-        curve._replace(f=(Factor(Numbers(exact[:, k], 1), Form.COEFFICIENTS, 2),), level=zero, sign=1)
-        for k, curve in enumerate(own.curves)
-    ]
-    return own, own.within((), Formula(0, (), FALSE)).in_reference().within(tuple(curves), formula)
