@@ -324,12 +324,6 @@ class Problem:
         other._change_factors(change)
         return other
 
-    def within(self, curves: tuple[Curve, ...], formula: Formula) -> Self:
-        """The same with another region."""
-        other = copy.copy(self)
-        other.band, other._region = _band_of(curves, formula), (curves, formula)
-        return other
-
     def with_axes(self, count: int) -> Self:
         """The same, with so many axes of length one after those of the region's and the integrand's batches."""
         longer = copy.copy(self)

@@ -53,7 +53,7 @@ def rules(problem: Problem, tiles: Indices, request: Request, gauss: Floats, lea
     """
     is_band = problem.is_simple and all(factor.form != Form.BILINEAR for factor in problem.f)
     extension, (degree, interface, compact, workers, charts) = loading.extension, request
-    for slab in slabs(problem.shape, operands_of(problem)):
+    for slab in slabs(problem.shape, operands_of(problem), tails=not interface):
         status, counts, whole = np.zeros(slab.size, np.uint8), np.zeros(slab.size, np.int64), np.zeros(slab.size, bool)
         given = status, degree, gauss, counts, whole if leave_whole else None, compact
         if is_band and not interface:

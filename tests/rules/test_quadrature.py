@@ -122,10 +122,18 @@ def test_a_corner_of_a_huge_triangle_keeps_its_digits():
 
 
 def test_cells_that_are_handed_over_take_their_place_among_the_others():
-    triangles = grid(2).astype(object)
-    triangles[[0, 3, 4, 7]] += Fraction(1, 30)
+    triangles = grid(2)
+    triangles[[0, 3, 4, 7]] *= 2.0**-300
     rule = rc.quadrature(ELLIPSE, triangles, 2)
     np.testing.assert_allclose(rule.integrate(rule.points[:, 0] + 3), rc.integrate(ELLIPSE, triangles, "x + 3"), 1e-13)
+
+
+def test_rational_cells_stay_in_the_kernel_with_all_their_digits(monkeypatch):
+    monkeypatch.setattr(_building, "_exactly", None)
+    triangles = (np.vectorize(Fraction)(grid(3)) + Fraction(1, 7)) / 10**12 + [Fraction(3, 5), Fraction(4, 5)]
+    for region in rc.circle((0, 0), 1), rc.circle((0, 0), 1) & (rc.x >= Fraction(3, 5)):
+        rule = rc.quadrature(region, triangles, 2)
+        np.testing.assert_allclose(rule.integrate(1), rc.integrate(region, triangles, engine="exact"), 1e-13)
 
 
 def test_ordinary_and_tiny_cells_stay_in_the_kernel(monkeypatch):

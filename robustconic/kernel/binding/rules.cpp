@@ -41,7 +41,7 @@ nb::capsule band_rules(handle shape, int workers, handle regions, handle status,
   return result;
 }
 
-// The scene's cells are triangles.
+// The scene's cells are triangles. For an interface their numbers have no tails.
 nb::capsule region_rules(handle shape, int workers, handle scene, handle status, int degree, handle gauss,
                          handle counts, handle whole, bool compact, bool interface, handle chart_nodes) {
   SceneCall call(shape, workers, scene);
@@ -52,7 +52,7 @@ nb::capsule region_rules(handle shape, int workers, handle scene, handle status,
   nb::capsule result = new_sheet(call, interface, counts, whole);
   Sheet& sheet = sheet_in(result);
   call.run([&](Shift& shift) {
-    Tiles tiles;
+    Tiles tiles(call.scene.cells.has_tails);
     Pen pen(sheet, tiles);
     std::uint8_t statuses[Tiles::kRoom];
     std::unique_ptr<PatchRules> rules;

@@ -58,6 +58,7 @@ class RegionRules {
       for (Cell index = block.begin; index < block.end; ++index) {
         out[index] = kSignInDoubt;
         scene_.cells.for_tiles(index, [&](const Triangle& triangle, Cell number) {
+          if (scene_.cells.has_tails) tiles_.set_tails(scene_.cells, index, number);
           if (is_finite(triangle)) tiles_.add(triangle, index, number);
         });
       }
