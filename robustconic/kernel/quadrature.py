@@ -81,13 +81,15 @@ def shortened(
     return weights
 
 
-def rule_of_arcs(arcs: Floats, degree: int, gauss: Floats, chart: Floats | None, vertices: Floats | None) -> Floats:
+def rule_of_arcs(
+    arcs: Floats, degree: int, gauss: Floats, chart: Floats | None, vertices: Floats | None
+) -> Floats | None:
     """Nodes (λ₀, λ₁, λ₂, weight, normal) on arcs of shape (n, 16, 3), which are the balls of rules/arcs.hpp.
 
-    There are none if the rule fails its check. A chart goes with the triangle's vertices in its reference coordinates.
+    None if the rule fails its check. A chart goes with the triangle's vertices in its reference coordinates.
     """
     nodes = loading.extension.rule_of_arcs(arcs, degree, gauss, chart, vertices)
-    return np.frombuffer(nodes).reshape(-1, _NODE_WIDTH)[:, :-1]
+    return None if nodes is None else np.frombuffer(nodes).reshape(-1, _NODE_WIDTH)[:, :-1]
 
 
 def moment_tolerance() -> float:

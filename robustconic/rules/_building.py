@@ -71,7 +71,7 @@ def _exactly(tiles: TileSet, posed: Problem, position: int, request: Request) ->
         request = request._replace(charts=request.charts[position])
     try:
         for columns in (interface_nodes if request.interface else area_nodes)(curves, posed.formula, triangle, request):
-            warn_of_overflow(max(abs(columns[0]).max(), columns[2].max()), "a rule's point or weight")
+            warn_of_overflow(max(abs(columns[0]).max(initial=0), columns[2].max(initial=0)), "a rule's point or weight")
             yield one_run(position, columns)
     except Unproven as cause:
         cell = entry_name("the cell", unravel(int(tiles.cases[position]), tiles.problem.shape))

@@ -94,7 +94,7 @@ def interface_nodes(
         for curve, borders in by_curve.items():
             arcs, size = _packed(contours, borders, triangle, request.charts is not None)
             nodes = quadrature.rule_of_arcs(arcs, request.degree, gauss_table(request.degree), request.charts, vertices)
-            if not len(nodes):
+            if nodes is None:
                 raise Unproven("it does not satisfy the divergence theorem")
             yield [
                 *_placed(nodes[:, :3], triangle),

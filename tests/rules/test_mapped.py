@@ -89,6 +89,20 @@ def test_a_line_across_a_slanting_sliver_keeps_its_digits():
     np.testing.assert_allclose(rule.normals, [(1, 0)] * len(rule.weights), atol=1e-15)
 
 
+@pytest.mark.parametrize("width", [1, 2.0**-10, 2.0**-40])
+def test_a_curve_that_bends_only_in_the_reference_cell_needs_few_nodes(width):
+    trapezoid = np.array([(0, 0), (width, 0), (width, 4), (0, 1)])
+    rule = rc.interface_quadrature(rc.Nodal(trapezoid[:, 1]), trapezoid, 2, level=0.75)
+    assert rule.weights.sum() == close(width) and len(rule.weights) < 200
+    np.testing.assert_allclose(rule.normals, [(0, 1)] * len(rule.weights), atol=1e-15)
+
+
+def test_a_side_that_is_a_point_has_no_nodes():
+    padded = [(0, 0), (3, 0), (0, 4), (0, 4)]
+    rule = rc.interface_quadrature(rc.Nodal([[0, -1, 0, 0], [-1, -1, 0, 0]]), padded, 2)
+    assert rule.integrate(1) == close([4, 0])
+
+
 @pytest.mark.parametrize("order", [[0, 1, 2, 3, 4, 5], [0, 2, 1, 5, 4, 3]])
 def test_the_divergence_theorem_holds_in_a_curved_triangle(order):
     s, t = REFERENCE_NODES[order].T

@@ -105,8 +105,8 @@ void shorten_rules(handle shape, int workers, handle offsets, handle points, han
   });
 }
 
-// There are no nodes if no rule passes the check. `vertices` is read only with a chart.
-nb::bytes rule_of_arcs(handle packed, int degree, handle gauss, handle chart_nodes, handle vertices) {
+// Returns None if no rule passes the check. `vertices` is read only with a chart.
+nb::object rule_of_arcs(handle packed, int degree, handle gauss, handle chart_nodes, handle vertices) {
   Call call(nb::tuple(), 1);
   GaussTable table = gauss_table(call, gauss);
   auto [first, count] = call.table<Arc>(packed);
@@ -120,7 +120,8 @@ nb::bytes rule_of_arcs(handle packed, int degree, handle gauss, handle chart_nod
   bool passes = rule.fill(arcs, std::vector<int>(count).data(), chart ? &*chart : nullptr, vertex) &&
                 check.accepts(rule.nodes, arcs, 0);
   const std::vector<Node>& nodes = chart ? rule.bent : rule.nodes;
-  return nb::bytes(nodes.data(), passes ? nodes.size() * sizeof(Node) : 0);
+  if (!passes) return nb::none();
+  return nb::bytes(nodes.data(), nodes.size() * sizeof(Node));
 }
 
 const Part rules_part([](nb::module_& module) {

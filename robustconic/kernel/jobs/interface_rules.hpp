@@ -113,7 +113,8 @@ class InterfaceRules final : public PatchRules {
       return -10 * (size + uncertainty + 0x1p-500);
     }
     nodes.swap(chart ? rule_.bent : rule_.nodes);
-    return 0x1p-50 * size - uncertainty;
+    // A chart of a size near 1 stretches no error by more than 16.
+    return 0x1p-50 * (chart ? std::min(size, rule_.bent_size / 16) : size) - uncertainty;
   }
 
   static Point<double> in_plane(const Triangle& triangle, const Point<double>& d) {

@@ -58,52 +58,76 @@ struct Arc : ArcOf<ScalarBall> {
   }
 };
 
-// The image of an arc under a chart F. With P − middle = a·u + b·v, F's derivative along α·u + β·v is
-//
-//     α·U + β·V + aα·UU + (aβ + bα)·UV + bβ·VV.
-struct BentArc {
-  Point<double> u, v, uu, uv, vv;
+// The image of an arc under a chart F, whose reference coordinates are the arc's x and y. With W = 1 + kτ², F(P(τ)) is
+// a constant plus N/W² for a quartic N, and its derivative is Q/W³ for the quartic Q = N′W − 4kτN. That is formed in
+// long numbers, as its terms cancel where a curve that bends in the reference cell runs straight across a thin image.
+class BentArc {
+ public:
+  using Vector = Chart::Vector;
 
-  // The arc's x and y are the chart's reference coordinates, on a triangle with these vertices.
-  BentArc(const Arc& arc, const Chart& chart, const Point<double>* vertex) {
-    auto rounded = [](const Chart::Vector& w) { return Point<double>{w.x.middle(), w.y.middle()}; };
-    Chart::Vector along{arc.u[Arc::kX], arc.u[Arc::kY]}, across{arc.v[Arc::kX], arc.v[Arc::kY]}, middle{};
-    for (int c = 0; c < 3; ++c) {
-      middle = {mul_add(arc.middle[c], vertex[c].x, middle.x), mul_add(arc.middle[c], vertex[c].y, middle.y)};
-    }
-    u = rounded(chart.first(middle, along));
-    v = rounded(chart.first(middle, across));
-    uu = rounded(chart.second(along, along));
-    uv = rounded(chart.second(along, across));
-    vv = rounded(chart.second(across, across));
-  }
-
-  // The length, roughly.
-  double size(double k) const {
-    double stretch = root(std::max(k, 1.0));
-    return (Arc::norm(u) + Arc::norm(uv)) * stretch + Arc::norm(v) + Arc::norm(uu) + Arc::norm(vv);
-  }
-
-  // For ArcRule::add. Where |τ| ≤ R, |a| < 1.5R, |b| < 1.7R², |α| ≤ 1.25 and |β| ≤ 2R, so the terms after the first sum
-  // to at most 2R·(|V| + |UU| + 2.6R·|UV| + 1.7R²·|VV|). As R·bulge ≤ ½, that is at most 2R·bulge·|U|.
-  double bulge() const {
-    double unit = 1 / Arc::norm(u);
-    return (Arc::norm(v) + Arc::norm(uu)) * unit + root(1.3 * Arc::norm(uv) * unit) +
-           std::cbrt(0.43 * Arc::norm(vv) * unit);
-  }
-
-  Point<double> tangent(double a, double b, double alpha, double beta) const {
-    auto along = [&](double Point<double>::* z) {
-      return alpha * (u.*z + a * uu.*z + b * uv.*z) + beta * (v.*z + a * uv.*z + b * vv.*z);
+  // `vertex` has the triangle of the arc's barycentric coordinates.
+  BentArc(const Arc& arc, const Chart& chart, const Point<double>* vertex) : k_(arc.k.middle()) {
+    Vector u = vector_of(arc.u) * arc.one_plus_k, v = vector_of(arc.v), middle = middle_of(arc, vertex);
+    Vector by_u = chart.first(middle, u), by_v = chart.first(middle, v);
+    Vector uu = chart.second(u, u), uv = chart.second(u, v), vv = chart.second(v, v);
+    auto mix = [&](const Vector& p, double a, const Vector& q, double b) {  // a·p + bk·q
+      return Chart::combined(p, q, {ScalarBall::constant(a), arc.k * b});
     };
-    return {along(&Point<double>::x), along(&Point<double>::y)};
+    Vector n0 = by_v + half(vv), n1 = by_u + uv, n2 = mix(half(uu) - vv - by_v, 1, by_v, 1), n3 = mix(uv, -1, by_u, 1);
+    Vector n4 = mix(vv, 0.5, by_v, -1);
+    Vector q[5] = {n1, mix(n2, 2, n0, -4), mix(n3, 3, n1, -3), mix(n4, 4, n2, -2), mix(n3, 0, n3, -1)};
+    for (int n = 0; n < 5; ++n) q_[n] = rounded(q[n]);
   }
+
+  // The lengths of the chords from the apex to both ends. For a quadratic map, F(p) − F(q) = DF((p + q)/2)·(p − q).
+  static double least_length(const Arc& arc, const Chart& chart, const Point<double>* vertex) {
+    Vector u = vector_of(arc.u), v = vector_of(arc.v), middle = middle_of(arc, vertex);
+    Vector rise = v + u, fall = v - u;
+    return Arc::norm(rounded(chart.first(middle + half(fall), rise))) +
+           Arc::norm(rounded(chart.first(middle + half(rise), fall)));
+  }
+
+  double greatest_length() const {
+    double sum = 0, least = std::min(1 + k_, 1.0);
+    for (const Point<double>& term : q_) sum += Arc::norm(term);
+    return 2 * sum / (least * least * least);
+  }
+
+  // For ArcRule::add. With cₙ = ⁿ√(|Qₙ|/|Q₀|), Q has no zero where |τ| < R and R·Σcₙ ≤ 1.
+  double bulge() const {
+    auto ratio = [&](int n) { return Arc::norm(q_[n]) / Arc::norm(q_[0]); };
+    double sum = ratio(1) + root(ratio(2)) + std::cbrt(ratio(3)) + root(root(ratio(4)));
+    return sum < kInfinity ? sum / 2 : kInfinity;
+  }
+
+  // Q(τ).
+  Point<double> tangent(double tau) const {
+    Point<double> sum = q_[4];
+    for (int n = 3; n >= 0; --n) sum = sum * tau + q_[n];
+    return sum;
+  }
+
+ private:
+  static Vector vector_of(const ScalarBall* w) { return {w[Arc::kX], w[Arc::kY]}; }
+  static Point<double> rounded(const Vector& w) { return {w.x.middle(), w.y.middle()}; }
+
+  static Vector middle_of(const Arc& arc, const Point<double>* vertex) {
+    Vector sum{};
+    for (int c = 0; c < 3; ++c) {
+      sum = {mul_add(arc.middle[c], vertex[c].x, sum.x), mul_add(arc.middle[c], vertex[c].y, sum.y)};
+    }
+    return sum;
+  }
+
+  double k_;
+  Point<double> q_[5];
 };
 
 class ArcRule {
  public:
   std::vector<Node> nodes;
-  std::vector<Node> bent;  // with a chart, the same nodes with the weights and normals of their images
+  std::vector<Node> bent;  // with a chart, those that count, with the weights and normals of their images
+  double bent_size = 0;    // and a lower bound on the length of those
 
   ArcRule(const GaussTable& gauss, int degree) : gauss_(gauss), degree_(degree) {}
 
@@ -113,11 +137,11 @@ class ArcRule {
     bent.clear();
     chart_ = chart;
     vertex_ = vertex;
-    size_ = bent_size_ = 0;
+    size_ = bent_size = 0;
     halvings_left_ = 2000;
     for (const Arc& arc : arcs) {
       size_ += arc.size();
-      if (chart) bent_size_ += BentArc(arc, *chart, vertex).size(arc.k.middle());
+      if (chart) bent_size += BentArc::least_length(arc, *chart, vertex);
     }
     for (const Arc& arc : arcs) {
       curve_ = *curves++;
@@ -141,13 +165,15 @@ class ArcRule {
     }
     double k = arc.k.middle(), bulge = Arc::norm(Arc::plain(arc.v)) / Arc::norm(Arc::plain(arc.u));
     std::optional<BentArc> image;
-    if (chart_) {
-      image.emplace(arc, *chart_, vertex_);
-      share = std::max(share, image->size(k) / bent_size_);
+    if (chart_) image.emplace(arc, *chart_, vertex_);
+    // A quadrilateral with a repeated vertex maps a whole side to a point.
+    if (image && image->greatest_length() <= 0x1p-51 * bent_size + 0x1p-96 * arc.size()) image.reset();
+    if (image) {
+      share = std::max(share, image->greatest_length() / bent_size);
       bulge = std::max(bulge, image->bulge());
     }
     if (!(share > 0x1p-51)) return;
-    if (straight && !chart_) return add_nodes(arc, image, degree_ / 2 + 1);
+    if (straight && !image) return add_nodes(arc, image, degree_ / 2 + 1);
     for (int c = 0; c < 3; ++c) bulge = std::max(bulge, absolute(arc.v[c].middle()));
     double reach = std::min(1 / (bulge + root(bulge * bulge + 4 * absolute(k))), 0x1p60);
     if (reach >= 2) {
@@ -177,7 +203,7 @@ class ArcRule {
     double k = arc.k.middle();
     gauss_.for_each(points, [&](double t, double rest, double weight) {
       double tau = t - rest, bend = k * tau * tau, inverse = 1 / (1 + bend);
-      double a = (1 + k) * tau * inverse, b = 4 * t * rest * inverse, alpha = 1 - bend, beta = -2 * tau;
+      double a = (1 + k) * tau * inverse, b = 4 * t * rest * inverse;
       auto orient = [&](Node& node, Point<double> tangent, double turn) {
         double speed = Arc::norm(tangent);
         node.weight = 2 * weight * (1 + k) * inverse * inverse * speed;
@@ -188,14 +214,15 @@ class ArcRule {
       for (int c = 0; c < 3; ++c) {
         node.at[c] = std::max(arc.middle[c].middle() + (a * arc.u[c].middle() + b * arc.v[c].middle()), 0.0);
       }
-      orient(node, {alpha * u.x + beta * v.x, alpha * u.y + beta * v.y}, arc.turn.hi);
-      if (image) orient(bent.emplace_back(node), image->tangent(a, b, alpha, beta), arc.turn.hi * chart_->sense);
+      orient(node, u * (1 - bend) - v * (2 * tau), arc.turn.hi);
+      if (image)
+        orient(bent.emplace_back(node), image->tangent(tau) * (inverse / (1 + k)), arc.turn.hi * chart_->sense);
     });
   }
 
   const GaussTable& gauss_;
   int degree_, halvings_left_ = 0, curve_ = 0;
-  double size_ = 0, bent_size_ = 0;
+  double size_ = 0;
   const Chart* chart_ = nullptr;
   const Point<double>* vertex_ = nullptr;
 };

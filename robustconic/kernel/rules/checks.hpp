@@ -23,17 +23,20 @@ class MonomialSums {
     std::fill(sums_.begin(), sums_.end(), Lanes{});
     int last = int(nodes.size()) - 1;
     for (int first = 0; first <= last; first += kVectors * kLanes) {
-      Lanes s_power[kMaxDegree + 1][kVectors], t[kVectors], weight[kVectors];
+      Lanes s_power[kMaxDegree + 1][kVectors], s[kVectors], t[kVectors], weight[kVectors];
 #pragma GCC unroll 4
       for (int v = 0; v < kVectors; ++v) {
         int from = first + v * kLanes;
         auto node = [&](int n) RC_INLINE_LAMBDA -> const Node& { return nodes[std::min(from + n, last)]; };
-        Lanes s = make_lanes([&](int n) RC_INLINE_LAMBDA { return node(n).at[next(turn)]; });
+        s[v] = make_lanes([&](int n) RC_INLINE_LAMBDA { return node(n).at[next(turn)]; });
         t[v] = make_lanes([&](int n) RC_INLINE_LAMBDA { return node(n).at[previous(turn)]; });
         weight[v] = make_lanes([&](int n) RC_INLINE_LAMBDA { return from + n <= last ? node(n).weight : 0; });
         if (component) weight[v] *= make_lanes([&](int n) RC_INLINE_LAMBDA { return node(n).normal.*component; });
-        Lanes power = splat<Lanes>(1);
-        for (int i = 0; i <= degree_; ++i, power *= s) s_power[i][v] = power;
+        s_power[0][v] = splat<Lanes>(1);
+      }
+      for (int i = 0; i < degree_; ++i) {
+#pragma GCC unroll 4
+        for (int v = 0; v < kVectors; ++v) s_power[i + 1][v] = s_power[i][v] * s[v];
       }
       for (int j = 0; j <= degree_; ++j) {
         for (int i = 0, at = place(0, j); i + j <= degree_; ++i, at += i + j) {
