@@ -120,10 +120,9 @@ class _Cell:
         """The Jacobian's largest value at a corner over its mean on the region, where that is far above 1."""
         if self._is_segment or not weights:
             return 1
-        inverse_mean = sum(w / abs(value(self._jacobian, p) or 1) for w, p in zip(weights, local, strict=True)) / sum(
-            weights
-        )
-        return max(1, max(abs(value(self._jacobian, corner)) for corner in self._domain) * inverse_mean / 8)
+        largest, area = max(abs(value(self._jacobian, corner)) for corner in self._domain), sum(weights)
+        ratios = (largest / abs(value(self._jacobian, point) or largest) for point in local)
+        return mpq(max(1, sum(float(w / area * ratio) for w, ratio in zip(weights, ratios, strict=True)) / 8))
 
     def flux(self, f, axis):
         """Return it, and a bound on its error."""

@@ -16,6 +16,7 @@ BENCHMARKS = {
         predicates.one_predicate,
         *(apertures.fluxes, apertures.mask),
         files.mesh_files,
+        ourselves.crossing_rules,
         ourselves.long_rules,
         ourselves.mapped_cells,
     )

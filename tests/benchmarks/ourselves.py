@@ -86,6 +86,24 @@ def rules():
         yield Row(f"quadrature of degree 4, {name}", *np.divide(times, len(cells)), "integrate", 1 / 50)
 
 
+def crossing_rules():
+    generator, count = np.random.default_rng(1), 2000
+    points, first = generator.uniform(0, 0.01, (count, 2)), generator.uniform(0, 2 * np.pi, count)
+    one, other = (
+        rc.circle(points + np.column_stack([np.cos(angle), np.sin(angle)]), 1)
+        for angle in (first, first + generator.uniform(0.3, 2.8, count))
+    )
+    square, lens = [(0, 0), (0.01, 0), (0.01, 0.01), (0, 0.01)], one & other
+    *times, plain = compare(
+        lambda: rc.quadrature(lens, square, 4, workers=1),
+        lambda: rc.interface_quadrature(lens, square, 4, workers=1),
+        lambda: rc.integrate(lens, square, QUARTIC, workers=1),
+        rounds=7,
+    )
+    for name, seconds in zip(("rule", "interface rule"), times, strict=True):
+        yield Row(f"{name} where circles cross", seconds / count, plain / count, "integrate", 1 / 50)
+
+
 def long_rules():
     if released.interpreter is None:
         yield released.MISSING

@@ -8,6 +8,7 @@ import pytest
 import robustconic as rc
 from robustconic import x, y
 from robustconic.rules import _building
+from robustconic.rules._gauss import gauss_table
 from tests.sample_meshes import grid
 
 UNIT = [(0, 0), (1, 0), (0, 1)]
@@ -111,6 +112,15 @@ def test_corners_and_crowds_stay_in_the_kernel(monkeypatch, cells):
         expected = close(rc.integrate(region, g=(x + 2) ** 3))
         assert inside.weights @ (inside.points[:, 0] + 2) ** 3 == expected
         assert border.weights @ ((border.points[:, 0] + 2) ** 4 / 4 * border.normals[:, 0]) == expected
+
+
+@pytest.mark.parametrize("region", [DISC, DISC & rc.circle((1.6, 0.9), 1)], ids=["flat arc", "corner"])
+@pytest.mark.parametrize("build", [rc.quadrature, rc.interface_quadrature])
+def test_the_kernel_hands_over_a_rule_that_is_slightly_wrong(monkeypatch, build, region):
+    triangle = [(0.5, 0.7), (0.7, 0.75), (0.6, 0.9)]
+    right = build(region, triangle, 3).weights.sum()
+    monkeypatch.setattr(_building, "gauss_table", lambda degree: gauss_table(degree) * (1, 1 + 2e-13))
+    assert build(region, triangle, 3).weights.sum() == pytest.approx(right, rel=2e-14, abs=0)
 
 
 def test_batches_of_regions_broadcast_with_cells():
