@@ -14,6 +14,7 @@ from robustconic.regions import TRUE, Formula
 
 _FEW = 12  # curves: of more, a few lines are tried first, as an arrangement costs their number squared
 _DIRECTIONS = 8
+_VAST = mpq(2) ** 256
 
 
 class Box(NamedTuple):
@@ -103,13 +104,45 @@ def _far_from_gate(
 ) -> _Far | None:
     """The conjunction of literals that each change far away, and of others that do not."""
     lines = [k for k in literals if k >> 1 < formula.size and not any(curves[k >> 1][3:])]
-    for chosen in [_spread(curves, lines), literals] if len(lines) > _FEW else [literals]:
+    few = _spread(curves, lines) if len(lines) > _FEW else lines
+    planes: list[Coefficients] = [[-c if k % 2 else c for c in curves[k >> 1][:3]] for k in few]
+    planes += [side for k in literals if k >> 1 < formula.size and not k % 2 for side in _sides(Conic(curves[k >> 1]))]
+    if box := _box_of_planes(planes[: 4 * _FEW]):
+        return _Far(False, [box])
+    for chosen in [few, literals] if len(lines) > _FEW else [literals]:
         gates = (*formula.gates, tuple(chosen))
         part, kept = Formula(formula.size, gates, 2 * (formula.size + len(gates) - 1)).reduced([0] * formula.size)
         found = _far_from_arrangement([curves[number] for number in kept], part)
         if found and not found.truth:
             return found
     return found and _Far(True, found.boxes + [box for other in true_far_away for box in other.boxes])
+
+
+def _sides(conic: Conic) -> list[Coefficients]:
+    """Return two half-planes that hold a strip, which is a concave f with straight level curves. Otherwise none."""
+    if conic.minor or conic.determinant or conic.a + conic.c >= 0:
+        return []
+    lead, x, y, offset = (conic.a, conic.a, conic.b, conic.d) if conic.a else (conic.c, conic.b, conic.c, conic.e)
+    squared = offset * offset - lead * conic.k  # lead·f = ((x, y)·p + offset)² − squared
+    reach = _root_above(squared) if squared > 0 else 0
+    return [(reach + offset, x, y), (reach - offset, -x, -y)]
+
+
+def _box_of_planes(planes: Sequence[Coefficients]) -> Box | None:
+    """Clip a vast square by half-planes. Return None if what is left touches the square, or if nothing is left."""
+    ring = [(-_VAST, -_VAST), (_VAST, -_VAST), (_VAST, _VAST), (-_VAST, _VAST)]
+    for constant, along_x, along_y in planes:
+        values = [constant + along_x * x + along_y * y for x, y in ring]
+        kept = []
+        for k, (x, y) in enumerate(ring):
+            (x0, y0), before, here = ring[k - 1], values[k - 1], values[k]
+            if before * here < 0:
+                kept.append(((x * before - x0 * here) / (before - here), (y * before - y0 * here) / (before - here)))
+            if here >= 0:
+                kept.append((x, y))
+        ring = kept
+    box = _hull([Box(x, y, x, y) for x, y in ring])
+    return box if ring and max(map(abs, box)) < _VAST else None
 
 
 def _spread(curves: Sequence[Coefficients], lines: list[int]) -> list[int]:

@@ -13,7 +13,7 @@ from robustconic.kernel.calls import (
 )
 from robustconic.kernel.loading import description, instruction_sets, standard_arithmetic, using
 from robustconic.kernel.packing import Floats, operands_of, slabs
-from robustconic.kernel.polygons import near_pairs, sort_tiles, triangulate
+from robustconic.kernel.polygons import near_pairs, triangulate
 from robustconic.kernel.predicates import (
     contains,
     crossings,
@@ -49,7 +49,6 @@ __all__ = [
     "segment_crossings",
     "sharing_area",
     "slabs",
-    "sort_tiles",
     "standard_arithmetic",
     "stretches",
     "triangulate",

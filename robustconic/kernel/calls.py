@@ -208,7 +208,7 @@ def _mosaic(
 def _precisions(status: NDArray[np.uint8]) -> Iterator["Measures"]:
     """The kernel in short balls, and then in long ones if any of the short was too wide."""
     yield loading.extension
-    if status.max() >= Status.BALL_TOO_WIDE:
+    if status.max() >= Status.BALL_TOO_WIDE.value:
         yield loading.extension.deep
 
 

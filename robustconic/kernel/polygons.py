@@ -6,14 +6,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from robustconic.arguments import Problem
-from robustconic.cells import Fault, Grid, Mapped, Polygons, Tiles, Triangles
+from robustconic.cells import Fault, Grid, Mapped, Polygons, Tiles
 from robustconic.cells.tiles import Indices
 from robustconic.kernel import loading
 from robustconic.kernel.packing import Slab, operands_of, slabs, table
 from robustconic.kernel.recasting import spans
 from robustconic.parsing.interval import NOT_NEGATIVE
 
-WHOLE, SEVERAL = -2, -1  # kinds of tile
 _PAIRS_AT_A_TIME = 1 << 17
 
 
@@ -27,19 +26,6 @@ def triangulate(polygons: Polygons) -> tuple[Indices, Indices] | Fault | None:
     if isinstance(found, bytes):
         return np.frombuffer(found, np.int64).reshape(-1, 3), starts
     return None if found is None else Fault(*found)
-
-
-def sort_tiles(problem: Problem) -> Indices:
-    """Rows (case, tile, kind) for the triangles that the region may meet, as far as plain floats tell.
-
-    The kind is WHOLE, SEVERAL, or the literal of the one curve that is left. For triangles, the tile is the case.
-    """
-    found = [np.zeros((0, 3), np.int64)]
-    for slab in slabs(problem.shape, operands_of(problem)):
-        rows = loading.required("sorting tiles").sort_tiles(slab.shape, slab.scene(problem))
-        moved = slab.start if isinstance(problem.cells, Triangles) else 0
-        found.append(np.frombuffer(rows, np.int64).reshape(-1, 3) + np.array([slab.start, moved, 0]))
-    return np.concatenate(found)
 
 
 def near_pairs(shapes: Problem, cells: Tiles) -> Iterator[Indices]:

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from robustconic import arguments
 from robustconic.arguments import Factor, Numbers, Problem
-from robustconic.cells import Polygons
+from robustconic.cells import Polygons, Triangles
 from robustconic.kernel import loading
-from robustconic.kernel.packing import Floats, Operand, Slab, slabs
+from robustconic.kernel.packing import Floats, Operand, Slab, operands_of, slabs
 from robustconic.parsing.factors import from_exact
 from robustconic.parsing.interval import NOT_NEGATIVE
 from robustconic.polynomial import Polynomial
@@ -83,7 +83,15 @@ def locate_in_rings(
 
 def contains(problem: Problem, points: Numbers, out: NDArray[np.int8]) -> Iterator[int]:
     """Whether each of the problem's regions holds its point."""
-    yield from range(problem.size)
+    if loading.extension is None:
+        yield from range(problem.size)
+        return
+    thrice = np.broadcast_to(points.array[..., None, :], (*points.batch, 3, 2))
+    problem = problem.on(Triangles(Numbers(thrice, 2)), problem.shape)
+    for slab in slabs(problem.shape, operands_of(problem)):
+        answers = out[slab.cells]
+        loading.extension.contains(slab.shape, slab.threads(None), slab.scene(problem), UNDECIDED, answers)
+        yield from _handed_over(slab, answers)
 
 
 def fixed_region(

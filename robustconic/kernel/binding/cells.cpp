@@ -1,6 +1,7 @@
-// Work on the cells themselves for Python: their triangles, and which of them lie near a region.
+// Work on the cells themselves for Python: their triangles, and which cells or points lie near or in a region.
 #include "binding/scene.hpp"
 #include "geometry/triangulation.hpp"
+#include "jobs/membership.hpp"
 #include "jobs/pairs.hpp"
 
 namespace rc {
@@ -59,33 +60,14 @@ nb::tuple near_pairs(handle shape, handle scene, handle order, handle boxes, Cel
   return nb::make_tuple(as_bytes(pairs), first);
 }
 
-// Returns (case, tile, kind) for each tile that the region may meet. The kind is a literal, kTrue, or kFalse for
-// several.
-nb::bytes sort_tiles(handle shape, handle scene) {
-  SceneCall call(shape, 1, scene);
-  std::vector<std::int64_t> rows;
+// The scene's cells are the points.
+void contains(handle shape, int workers, handle scene, int undecided, handle out) {
+  SceneCall call(shape, workers, scene);
   call.scene.sketch();
-  call.run([&](Shift& shift) {
-    Tiles tiles;
-    auto add = [&](Cell slot, int kind) { rows.insert(rows.end(), {tiles.owner(slot), tiles.number(slot), kind}); };
-    Sorter sorter(call.scene, tiles, shift.pulse,
-                  [&](Cell slot, const Formula&, const Glimpse*) { add(slot, kFalse); });
-    auto flush = [&] {
-      sorter.sort();
-      for (Cell slot : sorter.whole) add(slot, kTrue);
-      for (auto [literal, slot] : sorter.single) add(slot, literal);
-      tiles.count = 0;
-    };
-    for (Cell index = 0; index < call.cells; ++index) {
-      call.scene.cells.for_tiles(index, [&](const Triangle& triangle, Cell number) {
-        if (tiles.count == Tiles::kRoom) flush();
-        if (is_finite(triangle)) return tiles.add(triangle, index, number);
-        rows.insert(rows.end(), {index, number, kFalse});
-      });
-    }
-    flush();
+  call.run([&, out = call.output<std::int8_t>(out)](Shift& shift) {
+    Membership membership(call.scene, out, std::int8_t(undecided), shift.pulse);
+    for (Block block; shift.take(block);) membership.work(block);
   });
-  return as_bytes(rows);
 }
 
 const Part cells_part([](nb::module_& module) {
@@ -93,7 +75,7 @@ const Part cells_part([](nb::module_& module) {
   module.def("triangulate", triangulate);
   module.def("build_tree", build_tree);
   module.def("near_pairs", near_pairs, any, any, any, any, any, any, any);
-  module.def("sort_tiles", sort_tiles);
+  module.def("contains", contains);
 });
 
 }  // namespace

@@ -53,13 +53,23 @@ struct Operand {
   Wide denominator = Wide::exact(1);
   std::vector<ScalarBall> quotients;
 
+  // Out of line, since they are many and seldom hot.
+  RC_OUTLINE Operand() {}
+  RC_OUTLINE Operand(const Operand&) = default;
+  RC_OUTLINE Operand(Operand&&) = default;
+  RC_OUTLINE Operand& operator=(const Operand&) = default;
+  RC_OUTLINE Operand& operator=(Operand&&) = default;
+  RC_OUTLINE ~Operand() = default;
+
   bool rational() const { return !numerators.empty(); }
   bool shared() const { return axes.empty(); }
   bool nodal() const { return form == Form::kNodal || form >= Form::kTiles; }
   // Of a map, the degree of x and y.
   int growth() const { return width > 6 ? 2 : 1; }
 
-  const char* row(Cell cell) const {
+  RC_INLINE const char* row(Cell cell) const { return shared() ? data : own_row(cell); }
+
+  RC_OUTLINE const char* own_row(Cell cell) const {
     const char* start = data;
     if (index) cell = index[cell];
     for (std::size_t i = 0; i < axes.size(); ++i) {
@@ -68,6 +78,12 @@ struct Operand {
       cell /= axes[i].length;
     }
     return start;
+  }
+
+  RC_OUTLINE void find_rows(const Cell* cells, const char** rows) const {
+    for (int lane = 0; lane < kLanes; ++lane) {
+      rows[lane] = index && axes.size() == 1 ? data + index[cells[lane]] * axes[0].stride : row(cells[lane]);
+    }
   }
 };
 
@@ -79,11 +95,15 @@ class Rows {
 
   RC_INLINE Rows(const Operand& operand, const Where& where) : shared_(operand.axes.empty()) {
     bool plain = operand.axes.size() <= 1 && !operand.index;
+    if (__builtin_expect(!plain, 0)) {
+      Cell cells[kLanes];
+      for (int lane = 0; lane < kLanes; ++lane) cells[lane] = where[lane];
+      operand.find_rows(cells, row_);
+      return;
+    }
     std::ptrdiff_t stride = shared_ ? 0 : operand.axes[0].stride;
 #pragma GCC unroll 8
-    for (int lane = 0; lane < kLanes; ++lane) {
-      row_[lane] = __builtin_expect(plain, 1) ? operand.data + where[lane] * stride : operand.row(where[lane]);
-    }
+    for (int lane = 0; lane < kLanes; ++lane) row_[lane] = operand.data + where[lane] * stride;
   }
 
   RC_INLINE Lanes at(std::ptrdiff_t offset) const {
@@ -136,7 +156,7 @@ RC_INLINE Ball number_at(const Rows<Group>& rows, std::ptrdiff_t offset, std::pt
   return ball_about(rows.at(offset), rows.at(offset + to_tail), rows.at(offset + 2 * to_tail));
 }
 
-inline Wide number_at(const Rows<Cell>& row, std::ptrdiff_t offset, std::ptrdiff_t to_tail) {
+RC_OUTLINE inline Wide number_at(const Rows<Cell>& row, std::ptrdiff_t offset, std::ptrdiff_t to_tail) {
   if (!to_tail) return Wide::exact(row.at(offset));
   return wide_about(row.at(offset), row.at(offset + to_tail), row.at(offset + 2 * to_tail));
 }
@@ -208,7 +228,7 @@ inline void read(const Operand& operand, const Group& group, Ball* out) {
 }
 
 // The row's numbers times the operand's denominator, which for an ellipse differs from cell to cell.
-inline void read(const Operand& operand, Cell cell, Wide* out) {
+RC_OUTLINE inline void read(const Operand& operand, Cell cell, Wide* out) {
   if (operand.rational()) {
     std::copy_n(operand.numerators.data(), operand.width, out);
   } else if (operand.form == Form::kBilinear) {

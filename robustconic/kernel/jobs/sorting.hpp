@@ -98,8 +98,12 @@ class Sorter {
   Sorter(const Scene& scene, const Tiles& tiles, Pulse& pulse, Several several)
       : scene_(scene), tiles_(tiles), pulse_(pulse), several_(several), product_(scene, tiles) {}
 
-  // Tiles that the region misses are left out. All tiles must be finite.
-  void sort() {
+  static constexpr bool kLookAtEach = true;
+
+  // Tiles that the region misses are left out. All tiles must be finite. Unless it is to `look` at each, it may file
+  // under a single curve some tiles that the curve does not come near.
+  void sort(bool look = false) {
+    look_ = look;
     whole.clear();
     single.clear();
     slots_.resize(tiles_.count);
@@ -144,7 +148,8 @@ class Sorter {
     if (formula.root == kTrue) whole.insert(whole.end(), begin, end);
     if (!formula.is_one_curve()) return formula.is_constant();
     const Operand& level = scene_.curves[formula.curves[0]].level;
-    if (!looked && !level.rational() && !(level.shared() && std::isfinite(Rows<Cell>(level, 0).at(0)))) return false;
+    bool is_finite = level.rational() || (level.shared() && std::isfinite(Rows<Cell>(level, 0).at(0)));
+    if (!looked && (look_ || !is_finite)) return false;
     for (; begin != end; ++begin) single.emplace_back(2 * formula.curves[0] + (formula.root & 1), *begin);
     return true;
   }
@@ -206,6 +211,7 @@ class Sorter {
   const Tiles& tiles_;
   Pulse& pulse_;
   Several several_;
+  bool look_ = false;
   BoundCurve product_;
   Reducer reducer_;
   std::deque<Formula> stack_;

@@ -121,6 +121,9 @@ RC_INLINE LaneSet lanes_where(Mask mask) {
 #endif
 }
 
+RC_INLINE bool everywhere(bool condition) { return condition; }
+RC_INLINE bool everywhere(Mask mask) { return lanes_where(mask) == (1u << kLanes) - 1; }
+
 RC_INLINE Mask mask_of(LaneSet set) {
   Mask bit{};
   for (int lane = 0; lane < kLanes; ++lane) bit[lane] = 1 << lane;

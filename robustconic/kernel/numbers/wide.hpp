@@ -19,7 +19,7 @@ struct Wide {
   int size = 0;
   double radius = 0;
 
-  static Wide exact(double value) {
+  RC_OUTLINE static Wide exact(double value) {
     Wide result;
     result.word[0] = value;
     result.size = value != 0;
@@ -40,20 +40,20 @@ struct Wide {
   }
 
   // −1, 0, +1 or kUnknown.
-  int sign() const {
+  RC_OUTLINE int sign() const {
     if (is_zero()) return 0;
     double lead = absolute(middle());
     if (!(lead < kInfinity && lead > 2 * (size_below(size - 1) + radius))) return kUnknown;
     return middle() > 0 ? 1 : -1;
   }
 
-  ScalarBall ball() const {
+  RC_OUTLINE ScalarBall ball() const {
     double lo = size > 1 ? word[size - 2] : 0, nan_on_overflow = middle() * 0.0;
     ScalarBall two_words = ball_about(middle(), lo, size_below(size - kBallWords) + radius + nan_on_overflow);
     return kBallWords > 2 && size > 2 ? two_words + ScalarBall::exact(word[size - 3]) : two_words;
   }
 
-  Wide operator-() const {
+  RC_OUTLINE Wide operator-() const {
     Wide result = *this;
     for (int i = 0; i < size; ++i) result.word[i] = -word[i];
     return result;
@@ -67,7 +67,7 @@ class WideSum {
     for (int i = 0; i < size_; ++i) word_[i] = start.word[i];
   }
 
-  RC_INLINE void add(double carry) {
+  void add(double carry) {
     if (carry == 0) return;
     if (size_ == kRoom) compress();
     int kept = 0;
@@ -82,7 +82,7 @@ class WideSum {
   }
 
   // Neither factor may be zero.
-  RC_INLINE void add_product(double a, double b) {
+  void add_product(double a, double b) {
     auto [product, error] = two_product(a, b);
     if (absolute(product) < 0x1p-960) return widen(0x1p-959);
     add(error);
@@ -92,7 +92,7 @@ class WideSum {
   // The added least normal float covers an underflow in computing `error`.
   void widen(double error) { radius_ = (radius_ + error + 0x1p-1022) * kInflate; }
 
-  Wide total() {
+  RC_OUTLINE Wide total() {
     compress();
     Wide result;
     for (int i = 0; i < size_; ++i) result.word[i] = word_[i];
@@ -105,7 +105,7 @@ class WideSum {
   static constexpr int kRoom = 2 * kWords;
 
   // One sweep down and one up leave few words, of which the last is the sum to within an ulp.
-  void compress() {
+  RC_OUTLINE void compress() {
     if (size_ < 2) return;
     int bottom = size_ - 1, top = 0;
     double carry = word_[bottom];
@@ -135,17 +135,17 @@ class WideSum {
   double radius_;
 };
 
-inline Wide operator+(const Wide& a, const Wide& b) {
+RC_OUTLINE inline Wide operator+(const Wide& a, const Wide& b) {
   WideSum sum(a);
   for (int i = 0; i < b.size; ++i) sum.add(b.word[i]);
   if (b.radius != 0) sum.widen(b.radius);
   return sum.total();
 }
 
-inline Wide operator-(const Wide& a, const Wide& b) { return a + -b; }
-inline Wide Wide::difference(double a, double b) { return exact(a) + exact(-b); }
+RC_OUTLINE inline Wide operator-(const Wide& a, const Wide& b) { return a + -b; }
+RC_OUTLINE inline Wide Wide::difference(double a, double b) { return exact(a) + exact(-b); }
 
-inline Wide mul_add(const Wide& a, const Wide& b, const Wide& c) {
+RC_OUTLINE inline Wide mul_add(const Wide& a, const Wide& b, const Wide& c) {
   if (a.is_zero() || b.is_zero()) return c;
   WideSum sum(c);
   for (int i = 0; i < a.size; ++i) {
@@ -157,7 +157,7 @@ inline Wide mul_add(const Wide& a, const Wide& b, const Wide& c) {
   return sum.total();
 }
 
-inline Wide mul_add(const Wide& a, double b, const Wide& c) {
+RC_OUTLINE inline Wide mul_add(const Wide& a, double b, const Wide& c) {
   if (a.is_zero() || b == 0) return c;
   WideSum sum(c);
   for (int i = 0; i < a.size; ++i) sum.add_product(a.word[i], b);
@@ -165,11 +165,11 @@ inline Wide mul_add(const Wide& a, double b, const Wide& c) {
   return sum.total();
 }
 
-inline Wide operator*(const Wide& a, const Wide& b) { return mul_add(a, b, Wide{}); }
-inline Wide operator*(const Wide& a, double b) { return mul_add(a, b, Wide{}); }
+RC_OUTLINE inline Wide operator*(const Wide& a, const Wide& b) { return mul_add(a, b, Wide{}); }
+RC_OUTLINE inline Wide operator*(const Wide& a, double b) { return mul_add(a, b, Wide{}); }
 
 // For a number within `error` of hi + lo.
-inline Wide wide_about(double hi, double lo, double error) {
+RC_OUTLINE inline Wide wide_about(double hi, double lo, double error) {
   WideSum sum(Wide::exact(lo));
   sum.add(hi);
   if (error != 0) sum.widen(error);
@@ -177,7 +177,7 @@ inline Wide wide_about(double hi, double lo, double error) {
 }
 
 // a times a power of two.
-inline Wide scaled(const Wide& a, double power) {
+RC_OUTLINE inline Wide scaled(const Wide& a, double power) {
   if (a.radius != 0) return a * power;
   Wide result = a;
   for (int i = 0; i < a.size; ++i) {
@@ -187,11 +187,11 @@ inline Wide scaled(const Wide& a, double power) {
   return result;
 }
 
-inline Wide half(const Wide& a) { return scaled(a, 0.5); }
-inline Wide absolute(const Wide& a) { return a.middle() < 0 ? -a : a; }
+RC_OUTLINE inline Wide half(const Wide& a) { return scaled(a, 0.5); }
+RC_OUTLINE inline Wide absolute(const Wide& a) { return a.middle() < 0 ? -a : a; }
 
 // Rounds numerator/denominator, for a positive denominator. Unlike a ball it settles exact zeros and ties.
-inline bool settle(const Wide& numerator, const Wide& denominator, Tolerance tolerance, double& value) {
+RC_OUTLINE inline bool settle(const Wide& numerator, const Wide& denominator, Tolerance tolerance, double& value) {
   value = 0;
   if (numerator.is_zero()) return true;
   ShortBall quotient = numerator.ball().shortened() / denominator.ball().shortened();
