@@ -39,12 +39,16 @@ def share_of_radius(ball, truths, reserve):
     """Return the largest distance from the ball's middle to one of the intervals, in radii. No claim scores 0."""
     if not all(map(math.isfinite, ball)):
         return 0.0
-    hi, lo, radius = map(_exact, ball)
-    error = max(max(lower - hi - lo, hi + lo - upper, 0) for lower, upper in truths)
-    room = radius - reserve * abs(lo)
+    middle, room = _middle_and_room(ball, reserve)
+    error = max(max(lower - middle, middle - upper, 0) for lower, upper in truths)
     if error > room:
         return max(float(min(error / room, 1e300)), math.nextafter(1, 2)) if room > 0 else 1e300
     return float(error / room) if error else 0.0
+
+
+def _middle_and_room(ball, reserve):
+    *words, radius = map(_exact, ball)
+    return sum(words), radius - reserve * abs(words[-1])
 
 
 def _exact(number):
@@ -92,6 +96,8 @@ def draw_operation(dice):
     if name == "round":
         half_ulp = dice.pick((0.5, -0.5, -0.25)) * math.ulp(highs[0])
         operands = [[highs[0], half_ulp + _fraction(dice, half_ulp), abs(_fraction(dice, half_ulp))]]
+    if dice.one_in(3):  # long balls
+        operands = [[hi, lo, _fraction(dice, lo), abs(_fraction(dice, spread))] for hi, lo, spread in operands]
     return {"name": name, "operands": operands}
 
 
@@ -104,9 +110,9 @@ def hold_operation(examples):
     """On every instruction set, an operation's ball holds its value at each corner of its operands' balls."""
     groups = defaultdict(list)
     for example in examples:
-        groups[example["name"]].append(example)
+        groups[example["name"], len(example["operands"][0])].append(example)
     scores = {}
-    for operation, group in groups.items():
+    for (operation, _), group in groups.items():
         kinds = OPERATIONS[operation][0]
         operands = [list(map(_ball, kinds, example["operands"])) for example in group]
         arrays = [np.array([row[min(i, len(kinds) - 1)] for row in operands]) for i in range(3)]
@@ -126,12 +132,13 @@ def _operate_on_each_instruction_set(operation, arrays):
 
 
 def _ball(kind, operand):
-    hi, lo, spread = operand
+    *words, spread = operand
     if kind in "fp":
-        return hi if kind == "f" else math.copysign(math.ldexp(1, math.frexp(hi)[1] - 1), hi), 0.0, 0.0
-    if kind == "b" and lo:
-        return hi, lo, math.nextafter(abs(spread) + float(RESERVE) * abs(lo), math.inf)
-    return hi, lo, abs(spread)
+        hi = words[0] if kind == "f" else math.copysign(math.ldexp(1, math.frexp(words[0])[1] - 1), words[0])
+        return hi, *[0.0] * len(words)
+    if kind == "b" and words[-1]:
+        return *words, math.nextafter(abs(spread) + float(RESERVE) * abs(words[-1]), math.inf)
+    return *words, abs(spread)
 
 
 def _judge(operation, operands, claims):
@@ -139,13 +146,12 @@ def _judge(operation, operands, claims):
     kinds, function = OPERATIONS[operation]
     ends = []
     for kind, ball in zip(kinds, operands, strict=True):
-        hi, lo, radius = map(_exact, ball)
-        reach = radius - RESERVE * abs(lo) if kind == "b" else radius
-        ends.append({hi + lo - reach, hi + lo + reach})
+        middle, reach = _middle_and_room(ball, RESERVE if kind == "b" else 0)
+        ends.append({middle - reach, middle + reach})
     require(operation != "divide" or min(ends[1]) * max(ends[1]) > 0, "a quotient by a ball about zero is finite")
     values = [function(*corner) for corner in product(*ends)]
     if operation == "round":
-        for value, proven, _ in claims:
+        for value, *_, proven, _ in claims:
             require(not proven or set(rounded(values)) == {value}, f"not all of the ball rounds to {value!r}")
         return 0.0
     truths = values if operation == "root" else [(value, value) for value in values]
@@ -156,7 +162,7 @@ def _judge(operation, operands, claims):
 
 def draw_segment(dice):
     """Draw a moment and k = start + step, often where its series is cut off or its arc becomes a corner."""
-    bits = dice.pick((dice.integer(1, 8), dice.integer(1, 110), 100 // dice.integer(1, 4)))
+    bits = dice.pick((dice.integer(1, 8), dice.integer(1, 160), dice.pick((100, 150, 52)) // dice.integer(1, 4)))
     start = dice.pick((0, 0, -1))
     step = float(dice.small(bits, bits + 1) * (1 if start else dice.sign()))
     return {
@@ -173,7 +179,11 @@ def hold_segment(examples):
     examples = [example | {"step": min(max(example["step"], -1 - example["start"]), 1)} for example in examples]
     operands = [[_sum_ball(example["start"] + one, example) for example in examples] for one in (0, 1)]
     exponents = [(example["i"], example["j"], 0) for example in examples]
-    results = _operate_on_each_instruction_set("segment", [np.array(rows) for rows in (*operands, exponents)])
+    short = [np.array(rows) for rows in (*operands, exponents)]
+    long = [np.insert(short[0], 2, 0, axis=1), np.insert(short[1], 2, 0, axis=1), np.insert(short[2], 1, 0, axis=1)]
+    for balls in long[:2]:
+        balls[:, 3] *= balls[:, 1] == 0  # a second word needs no reserve
+    results = [found for arrays in (short, long) for found in _operate_on_each_instruction_set("segment", arrays)]
     scores = []
     for example, *found in zip(examples, *results, strict=True):
         truth = _segment_moment(example["start"], example["step"], example["i"], example["j"])

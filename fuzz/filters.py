@@ -20,6 +20,7 @@ def draw(dice):
         "nodes": dice.pick((0, 0, 3, 6, 6)),
         "level": dice.pick(example["f"]),
         "divisor": dice.pick((1, 3, 10, 7**30)),
+        "stretches": dice.pick(([0] * 6, dice.integers(6, 7))),
     }
 
 
@@ -31,7 +32,7 @@ def estimates_within_bound(examples):
         if example["nodes"]:
             f, triangle = rc.Nodal(numbers[: example["nodes"]]), [(0, 0), (1, 0), (0, 1)]
         else:
-            f, triangle = rc.Polynomial(numbers), example["triangle"]
+            f, triangle = rc.Polynomial(numbers), _stretched(example)
         problem = Problem(f, triangle, 1, (level, math.inf))
         truths = [*_polar_form(*problem.case(0)[:2]), level]
         scores.append(0.0)
@@ -43,6 +44,12 @@ def estimates_within_bound(examples):
                     require(error <= bound, f"the {name} filter's {estimate!r} is off by more than {bound!r}")
                     scores[-1] = max(scores[-1], float(error / mpq(bound)))
     return scores
+
+
+def _stretched(example):
+    """The triangle with each coordinate changed by up to half an ulp."""
+    steps = iter(example.get("stretches", [0] * 6))
+    return [[mpq(c) + mpq(math.ulp(c)) * mpq((next(steps) + 7) % 15 - 7, 15) * bool(c) for c in p] for p in example["triangle"]]
 
 
 def _polar_form(f, triangle):

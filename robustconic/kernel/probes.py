@@ -1,4 +1,4 @@
-"""A look at the kernel's error bounds, for tests and fuzzing. A ball is (hi, lo, radius)."""
+"""A look at the kernel's error bounds, for tests and fuzzing. A ball is its two or three words, and its radius."""
 
 import numpy as np
 
@@ -17,15 +17,16 @@ def balls(problem: Problem, rtol: float = 0) -> Floats:
 
 
 def ball_operation(name: str, a: Floats, b: Floats | None = None, c: Floats | None = None) -> Floats:
-    """Apply an operation of binding/probes.cpp to arrays of shape (n, 3)."""
+    """Apply an operation of binding/operations.hpp to arrays of shape (n, 3), or (n, 4) for long balls."""
     out = np.zeros(a.shape)
     a, b, c = (np.ascontiguousarray(a if x is None else np.broadcast_to(x, a.shape), np.float64) for x in (a, b, c))
-    loading.required("a probe").operate(name, a, b, c, out)
+    extension = loading.required("a probe")
+    (extension if a.shape[1] == 3 else extension.deep).operate(name, a, b, c, out)
     return out
 
 
 def filter_estimates(problem: Problem) -> Floats:
     """For one case with a single factor in f, the filter's (value, error bound) of each bᵢⱼ and of the lower level."""
-    (slab,), out = slabs((), ()), np.zeros((7, 2))
+    (slab,), out = slabs((), (), tails=True), np.zeros((7, 2))
     loading.required("a probe").filter_estimates(slab.regions(problem), out)
     return out

@@ -6,7 +6,7 @@ import os
 os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 from robustconic import kernel
-from tests.benchmarks import apertures, files, ourselves, peers, predicates, released
+from tests.benchmarks import apertures, cliffs, files, ourselves, peers, predicates, released
 
 BENCHMARKS = {
     function.__name__: function
@@ -15,6 +15,8 @@ BENCHMARKS = {
         *(peers.sides_of_conic, peers.one_call, ourselves.scale, ourselves.rules, ourselves.exact_engine),
         predicates.one_predicate,
         *(apertures.fluxes, apertures.mask),
+        *(cliffs.beside_released, cliffs.crossing_square, cliffs.single_calls, cliffs.awkward_numbers),
+        cliffs.large_regions,
         files.mesh_files,
         ourselves.crossing_rules,
         ourselves.long_rules,

@@ -12,17 +12,18 @@ from tests.sample_meshes import grid, ring
 FAMILIES = "generic", "tiny_element", "far_from_origin", "sliver", "grazing_side", "clipped_corner", "near_parabola"
 
 
-def _batch(name, count):
-    """With g padded to a quartic."""
+def batch_of(name, count):
+    """f, triangles, g padded to a quartic, and the bounds."""
     cases = families.sample(name, count)
     g = np.array([np.pad(case.g, (0, 15 - len(case.g))) for case in cases])
-    return np.array([case.f for case in cases]), np.array([case.triangle for case in cases]), g
+    between = tuple(np.array([case.between for case in cases], float).T)
+    return np.array([case.f for case in cases]), np.array([case.triangle for case in cases]), g, between
 
 
 def hard_families():
     cells, count = ring(ELLIPSE, 10_000), 2000
     for name in FAMILIES:
-        batch = _batch(name, count)
+        batch = batch_of(name, count)[:3]
         ours, plain = compare(
             lambda batch=batch: rc.integrate(*batch, workers=1),
             lambda: rc.integrate(ELLIPSE, cells, QUARTIC, workers=1),
@@ -76,7 +77,7 @@ def scale():
 def rules():
     for name, (f, cells, g) in {
         "ring": (ELLIPSE, ring(ELLIPSE, 10_000), QUARTIC),
-        "generic": _batch("generic", 2000),
+        "generic": batch_of("generic", 2000)[:3],
     }.items():
         times = compare(
             lambda f=f, cells=cells: rc.quadrature(f, cells, 4, workers=1),
