@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+import robustconic as rc
 from tests.cli.support import run
 
 ROOT = Path(__file__).parents[1]
@@ -24,3 +25,8 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8"))
             assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_reference_has_every_public_name():
+    code = " ".join(re.findall(r"`([^`\n]+)`", (ROOT / "docs" / "api.md").read_text("utf-8")))
+    assert set(rc.__all__) <= set(re.findall(r"\w+", code))

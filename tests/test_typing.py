@@ -32,7 +32,7 @@ def test_what_the_types_allow_runs() -> None:
     assert_type((x >= 0) | (y < 1), rc.Region)
     assert_type(x * y + 1, rc.Polynomial)
     assert_type(rc.quadrature(DISC, CELLS, 2), rc.Rule)
-    assert_type(fem.mass_matrices(DISC & (y >= 0), TRIANGLE), Floats)
+    assert_type(fem.mass_matrices(rc.region(DISC) & (y >= 0), TRIANGLE), Floats)
     assert_type(rc.interface_quadrature(DISC, CELLS, 2), rc.InterfaceRule)
     assert_type(rc.explain(DISC, TRIANGLE), rc.Explanation)
     assert_type(rc.orientation((0, 0), (1, 0), (0, 1)), int)

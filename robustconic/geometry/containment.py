@@ -15,7 +15,7 @@ from robustconic.arguments import Numbers, Problem
 from robustconic.cells import Grid, Polygons, Triangles, read_cells
 from robustconic.exact import predicates as rational
 from robustconic.geometry._batch import Batch
-from robustconic.geometry._types import Answers, CellsLike, OneConic, OnePoint, OnePolygon, RegionLike
+from robustconic.geometry._types import Answers, OneConic
 from robustconic.kernel import loading
 from robustconic.kinds import Location
 from robustconic.parsing import rows
@@ -24,7 +24,7 @@ from robustconic.parsing.scanning import Array
 from robustconic.polynomial.inequalities import any_region
 from robustconic.regions import Region
 from robustconic.regions.region import compiled
-from robustconic.typing import ArrayLike
+from robustconic.typing import ArrayLike, CellsLike, OnePoint, OnePolygon, RegionLike
 
 __all__ = ["classify_cells", "contains", "point_in_polygon"]
 

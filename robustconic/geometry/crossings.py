@@ -11,9 +11,8 @@ from robustconic import arguments, exact, kernel
 from robustconic._escalation import warn_of_overflow
 from robustconic.exact import crossings as rational
 from robustconic.geometry._batch import Batch, conic_in_the_plane, read_points, six_coefficients
-from robustconic.geometry._types import PolynomialLike
 from robustconic.parsing.scanning import entry_name, unravel
-from robustconic.typing import ArrayLike, Floats, Integer
+from robustconic.typing import ArrayLike, Floats, Integer, PolynomialLike
 
 __all__ = ["crossings", "segment_crossings"]
 

@@ -14,10 +14,10 @@ from robustconic import arguments, exact, kernel
 from robustconic._escalation import REFERENCE
 from robustconic.exact import predicates as rational
 from robustconic.geometry._batch import Batch, conic_in_the_plane, read_points
-from robustconic.geometry._types import Answers, OneConic, OnePoint, OnePolygon, PolynomialLike
+from robustconic.geometry._types import Answers, OneConic
 from robustconic.kernel import loading
 from robustconic.kinds import ConicKind, Location
-from robustconic.typing import ArrayLike
+from robustconic.typing import ArrayLike, OnePoint, OnePolygon, PolynomialLike
 
 __all__ = [
     "OVERLAP",

@@ -1,7 +1,6 @@
 """The picture of a region on its cells."""
 
 import math
-from typing import cast
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -16,7 +15,6 @@ from robustconic.plotting._artists import CUT, FAINT, INK, REGION, hint, paint, 
 from robustconic.plotting._layers import in_cell, is_shared, joined, over_view
 from robustconic.plotting._outlines import outlines_of
 from robustconic.regions.region import assembled, of_curve
-from robustconic.typing import CellsLike
 
 _MOST_TRACED = 1000  # cut cells: each may take milliseconds, and more than these are too small to show an arc
 _MOST_OUTLINED = 20_000  # cells: the sides of more would run together
@@ -68,7 +66,7 @@ def _sides(problem: Problem) -> NDArray[np.int8]:
     parts = [assembled(problem.curves, problem.formula, ())] if whole else map(of_curve, problem.curves)
     sides = np.ones(problem.shape, np.int8)
     for part in parts:
-        sides = np.minimum(sides, classify_cells(part, cast(CellsLike, problem.cells)), dtype=np.int8)
+        sides = np.minimum(sides, classify_cells(part, problem.cells), dtype=np.int8)
     return sides.ravel()
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Hashable, Iterable, Iterator, Sequence
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 
@@ -33,24 +33,26 @@ class Regional:
         raise NotImplementedError
 
     def __and__(self, other: Regional) -> Region:
-        if not isinstance(other, Regional):
-            return self.__rand__(other)
-        return conjunction([self._region(), other._region()])
+        return conjunction([self._region(), _operand(other)])
 
     def __or__(self, other: Regional) -> Region:
-        return ~conjunction([~self, ~other]) if isinstance(other, Regional) else self.__ror__(other)
+        return disjunction([self._region(), _operand(other)])
 
-    def __rand__(self, other: object) -> Region:
-        raise TypeError(
-            f"& and | join regions and polynomials, not {type(other).__name__}: put each comparison in brackets, as in "
-            "(x >= 0) & (y >= 0), and pass text or a list through region()"
-        )
-
-    __ror__ = __rand__
+    if not TYPE_CHECKING:  # these are reached only to refuse the other operand
+        __rand__, __ror__ = __and__, __or__
 
     def __invert__(self) -> Region:
         region = self._region()
         return _from_node(region._node, not region._negated)
+
+
+def _operand(value: object) -> Region:
+    if not isinstance(value, Regional):
+        raise TypeError(
+            f"& and | join regions and polynomials, not {type(value).__name__}: put each comparison in brackets, as in "
+            "(x >= 0) & (y >= 0), and pass text or a list through region()"
+        )
+    return value._region()
 
 
 class Region(Regional):
