@@ -17,7 +17,7 @@ struct Group {
 
   template <class Function>
   RC_INLINE Group(Cell count, Function cell_at) : used((1u << std::min<Cell>(count, kLanes)) - 1) {
-    for (int lane = 0; lane < kLanes; ++lane) cell[lane] = cell_at(std::min<Cell>(lane, count - 1));
+    for (int lane = 0; lane < kLanes; ++lane) cell[lane] = cell_at(std::min<Cell>(lane, std::max<Cell>(count - 1, 0)));
   }
 
   RC_INLINE Cell operator[](int lane) const { return cell[lane]; }
