@@ -48,8 +48,8 @@ def estimates_within_bound(examples):
 
 def _stretched(example):
     """The triangle with each coordinate changed by up to half an ulp."""
-    steps = iter(example.get("stretches", [0] * 6))
-    return [[mpq(c) + mpq(math.ulp(c)) * mpq((next(steps) + 7) % 15 - 7, 15) * bool(c) for c in p] for p in example["triangle"]]
+    steps = (mpq((step + 7) % 15 - 7, 15) for step in example.get("stretches", [0] * 6))
+    return [[mpq(c) + mpq(math.ulp(c)) * next(steps) * bool(c) for c in point] for point in example["triangle"]]
 
 
 def _polar_form(f, triangle):

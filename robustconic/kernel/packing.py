@@ -47,7 +47,7 @@ class Slab(NamedTuple):
         array = numbers.array
         if self.key and numbers.batch:
             array = np.broadcast_to(array, self.whole + array.shape[len(numbers.batch) :])[self.key]
-        if self.tails and form not in (*SHAPES, Form.BILINEAR) and _may_need_tails(array):
+        if self.tails and form != Form.BILINEAR and _may_need_tails(array):
             words = with_tails(array)
             if compact(words[1:]).any():
                 return words[0, ...], numbers.core, int(form), words.strides[0]

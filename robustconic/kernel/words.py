@@ -17,7 +17,7 @@ from robustconic.parsing.scanning import as_floats, compact
 Floats: TypeAlias = NDArray[np.float64]
 
 _SMALLEST = 2.0**-900  # below this, a number is not within a relative error of its first word
-_as_rationals = np.frompyfunc(mpq, 1, 1)
+_as_rationals = np.frompyfunc(lambda number: mpq(*number.as_integer_ratio()), 1, 1)  # quicker than mpq(float)
 
 
 def with_tails(array: NDArray[Any]) -> Floats:

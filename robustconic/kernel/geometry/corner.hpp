@@ -24,13 +24,14 @@ class Corner final : public Section {
     cut = level_cut[clip.level] = group.used;
     level_cut[1 - clip.level] = 0;
     is_curved_ = regions_.f.degree == 2 && !regions_.f.is_strip();
-    int i = clip.vertex, j = next(i), k = next(j);
-    Polar<Ball> b = polar_(group);
+    auto [value, g1, g2, a1, a12, a2] = polar_.about_vertex(group, clip.vertex);
     Ball level;
     read(clip.level ? regions_.upper : regions_.lower, group, &level);
-    Ball c = b[i] - level, g1 = b[kMiddle + i] - b[i], g2 = b[kMiddle + k] - b[i];
-    Ball a1 = (b[j] - b[kMiddle + i]) - g1, a2 = (b[k] - b[kMiddle + k]) - g2;
-    is_set_up_well = lanes_where(c.radius < 0x1p24 * kPrecision * (absolute(g1.hi) + absolute(g2.hi)));
+    Ball c = value - level;
+    Lanes size = absolute(g1.hi) + absolute(g2.hi);
+    is_set_up_well = lanes_where(c.radius < 0x1p24 * kPrecision * size);
+    may_settle = lanes_where(c.radius < 0x1p-56 * size);
+    if (!may_settle) return;
     Lanes sign = splat<Lanes>(clip.is_above ? 1 : -1);
     Ball r1 = root(mul_add(g1, g1, -(a1 * c))).times_sign(sign), r2 = root(mul_add(g2, g2, -(a2 * c))).times_sign(sign);
     Ball z1 = r1 - g1, z2 = r2 - g2, one = Ball::constant(1), inverse = one / (z1 * z2);
@@ -38,7 +39,7 @@ class Corner final : public Section {
     end_ = {c * w1, c * w2};
     if (!is_curved_) return;
     Ball half_p = r1 * w1, half_q = r2 * w2, mean = half_p + half_q;
-    Ball h = half(mul_add((b[kMiddle + j] - b[kMiddle + i]) - g2, c * inverse, mean - one));
+    Ball h = half(mul_add(a12, c * inverse, mean - one));
     Ball gamma = half(mean) - h, squared = mul_add(half_p, half_q, -h), s = root(squared), mu = one / (s + gamma);
     bulge_ = h * mu;
     k_ = (s - gamma) * mu;
@@ -46,6 +47,7 @@ class Corner final : public Section {
   }
 
   LaneSet is_set_up_well = 0;  // the lanes in which an exact set-up would gain little
+  LaneSet may_settle = 0;      // those in which it is not plainly needed. If there are none, nothing else is set.
 
   void divide(Effort) override {}
 
@@ -56,29 +58,30 @@ class Corner final : public Section {
 
   const Ball* integrate(const Frame& frame, Moments& moments) override {
     Ball area = end_.x * end_.y, one = Ball::constant(1);
-    Ball weight = half(clip_.is_kept() ? area * bulge_ : -(area * bulge_));
-    moments.clear();
-    if (moments.degree() == 0) {  // then no place matters
-      moments.add_triangle(clip_.is_kept() ? area : one - area, frame.data());
-      if (is_curved_) moments.add_segment(weight, frame[0], frame[0], frame[0], k_, one + k_);
-      return moments.finish();
+    if (moments.degree() == 0) {
+      Ball share = Ball::constant(0.5);
+      if (is_curved_) share = mul_add(bulge_, moments.half_area(k_), share);
+      return moments.just(clip_.is_kept() ? area * share : mul_add(-area, share, Ball::constant(0.5)));
     }
     const Point<Ball>&apex = frame[clip_.vertex], &after = frame[next(clip_.vertex)];
     const Point<Ball>& before = frame[previous(clip_.vertex)];
     Point<Ball> first = (after - apex) * end_.x, second = (before - apex) * end_.y;
-    Point<Ball> start = apex + first, end = apex + second;
-    if (clip_.is_kept()) {
+    Point<Ball> u = half(first - second), outwards = second + u, middle = apex + outwards;
+    Ball lean = half(lean_.x * lean_.y), weight = half(area * bulge_);
+    Point<Ball> v{mul_add(u.x, lean, outwards.x * bulge_), mul_add(u.y, lean, outwards.y * bulge_)};
+    if (clip_.is_kept() && is_curved_) {
+      moments.set_sector(area, {-outwards.x, -outwards.y}, weight, middle, u, v, k_, one + k_);
+      return moments.finish();
+    }
+    moments.clear();
+    if (Point<Ball> start = apex + first, end = apex + second; clip_.is_kept()) {
       Point<Ball> vertex[3] = {apex, start, end};
       moments.add_triangle(area, vertex);
     } else {
       Point<Ball> vertex[4] = {after, start, before, end};
       moments.add_quadrilateral(one - end_.x, end_.x - area, vertex);
     }
-    if (!is_curved_) return moments.finish();
-    Point<Ball> u = half(first - second), outwards = second + u;
-    Ball lean = half(lean_.x * lean_.y);
-    Point<Ball> v{mul_add(u.x, lean, outwards.x * bulge_), mul_add(u.y, lean, outwards.y * bulge_)};
-    moments.add_segment(weight, end + u, u, v, k_, one + k_);
+    if (is_curved_) moments.add_segment(-weight, middle, u, v, k_, one + k_);
     return moments.finish();
   }
 

@@ -40,6 +40,7 @@ class Cut {
   // exactly.
   void start(const Polar<Wide>* b, LaneSet lanes) {
     b_.fill(Ball::constant(1));
+    exact_.resize(kLanes);
     for_lanes(lanes, [&](int lane) {
       double size = 0;
       for (const Wide& value : b[lane]) size += absolute(value.middle());
@@ -256,7 +257,7 @@ class Cut {
   unsigned known_ = 0;  // bit q: value_[q] and sign_[q] are set
   unsigned asked_ = 0;
 
-  Polar<Wide> exact_[kLanes];
+  std::vector<Polar<Wide>> exact_;
   LaneSet exact_lanes_ = 0;
 
   Lanes sigma_;

@@ -16,29 +16,28 @@ constexpr int parameters_of(Form shape) {
 }
 
 // Sets the coefficients times a positive denominator, and returns that. It is 1 but for an ellipse.
-template <class Num, class Float>
-RC_OUTLINE Num expand_shape(Form shape, const Float* p, Num* c) {
-  auto product = [](Float a, Float b) { return Num::exact(a) * b; };
+template <class Num>
+RC_OUTLINE Num expand_shape(Form shape, const Num* p, Num* c) {
   Num denominator = Num::constant(1);
   if (shape == Form::kSide) {
-    c[0] = product(p[0], p[3]) - product(p[2], p[1]);
-    c[1] = Num::difference(p[1], p[3]);
-    c[2] = Num::difference(p[2], p[0]);
+    c[0] = p[0] * p[3] - p[2] * p[1];
+    c[1] = p[1] - p[3];
+    c[2] = p[2] - p[0];
     return denominator;
   }
   // First the value at the centre, and the quadratic part with half of its mixed term.
   if (shape == Form::kCircle) {
-    c[0] = product(p[2], p[2]);
+    c[0] = p[2] * p[2];
     c[3] = c[5] = Num::constant(-1);
     c[4] = Num{};
   } else {
-    const Float* direction = p + parameters_of(shape) - 2;
-    Num cc = product(direction[0], direction[0]), ss = product(direction[1], direction[1]);
+    const Num* direction = p + parameters_of(shape) - 2;
+    Num cc = direction[0] * direction[0], ss = direction[1] * direction[1];
     bool strip = shape == Form::kStrip;
-    Num along = strip ? Num::constant(-4) : -product(p[3], p[3]), across = strip ? Num{} : -product(p[2], p[2]);
-    c[0] = (strip ? product(p[2], p[2]) : along * across) * (cc + ss);
+    Num along = strip ? Num::constant(-4) : -(p[3] * p[3]), across = strip ? Num{} : -(p[2] * p[2]);
+    c[0] = (strip ? p[2] * p[2] : along * across) * (cc + ss);
     c[3] = mul_add(along, cc, across * ss);
-    c[4] = (along - across) * product(direction[0], direction[1]);
+    c[4] = (along - across) * (direction[0] * direction[1]);
     c[5] = mul_add(along, ss, across * cc);
     if (!strip) denominator = c[0];
   }

@@ -64,6 +64,12 @@ class Moments {
     return standard();
   }
 
+  // Half of that segment's area, for any degree.
+  Ball half_area(const Ball& k) {
+    if (lanes_where(k.upper_size() > 0.25)) return half(*standard_segment(k, Ball::constant(1) + k));
+    return *integrate_powers(k, 0);
+  }
+
   // The segment of cut.hpp, with `weight` its Jacobian and a sign.
   void add_segment(const Ball& weight, const Point<Ball>& middle, const Point<Ball>& u, const Point<Ball>& v,
                    const Ball& k, const Ball& one_plus_k) {
@@ -72,9 +78,40 @@ class Moments {
     for (int at = 0; at < size_; ++at) sum()[at] = mul_add(placed[at], weight, sum()[at]);
   }
 
+  // In place of clear(): that segment and the triangle on its chord whose third vertex is middle + apex, with the
+  // weight of add_triangle. About the middle two of the triangle's factors join into 1 − (α·u.x + β·u.y)², and one
+  // translation serves both shapes.
+  void set_sector(const Ball& triangle_weight, const Point<Ball>& apex, const Ball& weight, const Point<Ball>& middle,
+                  const Point<Ball>& u, const Point<Ball>& v, const Ball& k, const Ball& one_plus_k) {
+    standard_segment(k, one_plus_k);
+    for_even([&](int at) { standard()[at] = standard()[at] * weight; });
+    Ball *series = scratch(0), *both = scratch(1);
+    substitute<2>(standard(), degree_, u, v, series, both);
+    point_series(triangle_weight, apex, degree_, series);
+    Ball square[3] = {u.x * u.x, (u.x + u.x) * u.y, u.y * u.y};
+    for (int n = 2; n <= degree_; ++n) {
+      const Ball* from = series + terms(n - 3);
+      Ball* to = series + terms(n - 1);
+      for (int j = 0; j <= n - 2; ++j) {
+        for (int step = 0; step < 3; ++step) to[j + step] = mul_add(from[j], square[step], to[j + step]);
+      }
+    }
+    add_series(series, both);
+    translate(middle, both);
+    std::copy_n(both, size_, sum());
+  }
+
+  // In degree 0, in place of all that adds and finishes.
+  const Ball* just(const Ball& area) { return &(*sum() = area); }
+
   // The moments of all that was added since clear().
   const Ball* finish() {
-    for (int at = 3; at < size_; ++at) sum()[at] = sum()[at] * broadcast(tables.factorials_ball[at]);
+    for (int at = 3; at < size_; ++at) {
+      const Wide& factor = tables.factorials[at];
+      Ball& moment = sum()[at];
+      moment =
+          factor.size == 1 ? moment * splat<Lanes>(factor.word[0]) : moment * broadcast(tables.factorials_ball[at]);
+    }
     return sum();
   }
 
@@ -133,23 +170,30 @@ class Moments {
 
   // The image of standard() under (s, t) ↦ middle + s·u + t·v, without the Jacobian.
   const Ball* place_standard(const Point<Ball>& middle, const Point<Ball>& u, const Point<Ball>& v) {
-    Ball *power = scratch(0), *out = scratch(1);
-    substitute<2>(standard(), degree_, u, v, power, out);
-    auto translate = [&](const Ball& by, auto at) {
+    Ball* out = scratch(1);
+    substitute<2>(standard(), degree_, u, v, scratch(0), out);
+    translate(middle, out);
+    return out;
+  }
+
+  void translate(const Point<Ball>& middle, Ball* out) {
+    Ball* power = scratch(0);
+    auto along = [&](const Ball& by, auto at) RC_INLINE_LAMBDA {
       Ball plain = by;
       for (int n = 1; n <= degree_; ++n) {
         if (n > 1) plain = plain * by;
         power[n] = n > 1 ? plain * broadcast(tables.inverse_factorial[n]) : by;
       }
       for (int i = degree_; i > 0; --i) {
-        for (int n = 1; n <= i; ++n) {
-          for (int j = 0; i + j <= degree_; ++j) out[at(i, j)] = mul_add(out[at(i - n, j)], power[n], out[at(i, j)]);
+        for (int j = 0; i + j <= degree_; ++j) {
+          Ball sum = out[at(i, j)];
+          for (int n = 1; n <= i; ++n) sum = mul_add(out[at(i - n, j)], power[n], sum);
+          out[at(i, j)] = sum;
         }
       }
     };
-    translate(middle.x, [](int i, int j) { return place(i, j); });
-    translate(middle.y, [](int i, int j) { return place(j, i); });
-    return out;
+    along(middle.x, [](int i, int j) { return place(i, j); });
+    along(middle.y, [](int i, int j) { return place(j, i); });
   }
 
   // Sets standard(). Halving is right for every k, so all lanes halve together.
@@ -163,9 +207,8 @@ class Moments {
     for_even([&](int at) { standard()[at] = mul_add(placed[at], weight, triangle[at]); });
   }
 
-  // With w = (1 − t)(1 + kt), the moment of s^i·t^j is 2/(i + 1)·∫ t^j·w^((i+1)/2) dt. The series in k gives i = 0, and
-  // each further factor w = 1 + (k − 1)t − kt² mixes three neighbours.
-  void sum_series(const Ball& k) {
+  // ∫₀¹ t^j·√((1 − t)(1 + kt)) dt for j up to `last`, by the series in k. The radii are NaN unless |k| ≤ 1/4.
+  RC_INLINE Ball* integrate_powers(const Ball& k, int last) {
     Lanes size = k.upper_size(), tail = size;
     int count = 1, in_balls = 1;
     for (; count < kSeriesTerms && lanes_where(tail > kPrecision); ++count) {
@@ -178,16 +221,23 @@ class Moments {
     tail = size <= 0.25 ? tail + kUnderflow : splat<Lanes>(kNaN);
     Lanes rough_k = k.middle(), late_error = k.radius + 0x1p-50;
     Ball* integral = scratch(2);
-    for (int j = 0; j <= degree_; ++j) {
+    for (int j = 0; j <= last; ++j) {
       const ScalarBall* c = tables.segment_series[j];
       Lanes late{};
       for (int n = count - 1; n >= in_balls; --n) late = mul_add(late, rough_k, splat<Lanes>(c[n].middle()));
       integral[j] = Ball::exact(late).widened(late_error * c[0].hi);
     }
     for (int n = in_balls - 1; n >= 0; --n) {
-      for (int j = 0; j <= degree_; ++j) integral[j] = mul_add(integral[j], k, broadcast(tables.segment_series[j][n]));
+      for (int j = 0; j <= last; ++j) integral[j] = mul_add(integral[j], k, broadcast(tables.segment_series[j][n]));
     }
-    for (int j = 0; j <= degree_; ++j) integral[j] = integral[j].widened(tail * tables.segment_series[j][0].hi);
+    for (int j = 0; j <= last; ++j) integral[j] = integral[j].widened(tail * tables.segment_series[j][0].hi);
+    return integral;
+  }
+
+  // With w = (1 − t)(1 + kt), the moment of s^i·t^j is 2/(i + 1)·∫ t^j·w^((i+1)/2) dt. The series in k gives i = 0, and
+  // each further factor w = 1 + (k − 1)t − kt² mixes three neighbours.
+  void sum_series(const Ball& k) {
+    Ball* integral = integrate_powers(k, degree_);
     Ball slope = k - Ball::constant(1);
     for (int i = 0; i <= degree_; i += 2) {
       for (int j = 0; i + j <= degree_; ++j) {

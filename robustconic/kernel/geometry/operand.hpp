@@ -175,8 +175,9 @@ RC_OUTLINE void read_corners(const Operand& triangles, const Where& where, Point
 template <class Num, class Where>
 RC_OUTLINE Num read_shape(const Operand& shape, const Where& where, Num* out) {
   Rows<Where> rows(shape, where);
-  FloatOf<Where> parameters[6] = {};
-  for (int k = 0; k < parameters_of(shape.form); ++k) parameters[k] = rows.at(k * shape.column_stride);
+  Num parameters[6] = {};
+  for (int k = 0; k < parameters_of(shape.form); ++k)
+    parameters[k] = number_at(rows, k * shape.column_stride, shape.to_tail);
   return expand_shape(shape.form, parameters, out);
 }
 

@@ -85,6 +85,15 @@ class Conic {
     return {a(vertex[0]), b(vertex[1]), c(vertex[2]), a(vertex[1]), b(vertex[2]), c(vertex[0])};
   }
 
+  // The value at p, half of the slopes along s and t there, and the quadratic part on (s, s), (s, t) and (t, t).
+  template <class Float>
+  RC_INLINE std::array<Num, 6> about(const Point<Float>& p, const Point<Num>& s, const Point<Num>& t) const {
+    PolarLine<Num> line = polar(p);
+    Point<Num> slope{line.x, line.y}, bent_s{dot({xx_, xy_}, s), dot({xy_, yy_}, s)};
+    Point<Num> bent_t{dot({xx_, xy_}, t), dot({xy_, yy_}, t)};
+    return {line(p), dot(slope, s), dot(slope, t), dot(bent_s, s), dot(bent_s, t), dot(bent_t, t)};
+  }
+
   // On the triangle (0, 0), (1, 0), (0, 1).
   Polar<Num> on_reference() const {
     Num along_s = one_ + x_, along_t = one_ + y_;
@@ -133,6 +142,27 @@ class PolarReader {
     Point<FloatOf<Where>> vertex[3];
     read_points<3>(triangles_, where, vertex);
     return Conic<Num>(c).on(vertex);
+  }
+
+  // c, g₁, g₂, a₁, a₁₂ and a₂ in f = c + 2g₁s + 2g₂t + a₁s² + 2a₁₂st + a₂t², with vertex i as the origin of (s, t).
+  RC_INLINE std::array<Num, 6> about_vertex(const Group& group, int i) {
+    int j = next(i), k = next(j);
+    if (!f_.plain() || triangles_.to_tail) {
+      Polar<Num> b = (*this)(group);
+      Num g1 = b[kMiddle + i] - b[i], g2 = b[kMiddle + k] - b[i];
+      return {b[i],
+              g1,
+              g2,
+              (b[j] - b[kMiddle + i]) - g1,
+              (b[kMiddle + j] - b[kMiddle + i]) - g2,
+              (b[k] - b[kMiddle + k]) - g2};
+    }
+    Num c[6];
+    read(f_.factors[0], group, c);
+    std::fill(c + f_.factors[0].width, c + 6, Num{});
+    Point<Lanes> vertex[3];
+    read_points<3>(triangles_, group, vertex);
+    return Conic<Num>(c).about(vertex[i], edge<Num>(vertex[i], vertex[j]), edge<Num>(vertex[i], vertex[k]));
   }
 
  private:

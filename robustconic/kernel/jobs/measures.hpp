@@ -93,6 +93,7 @@ class Integrand final : public Measure {
     wide_.resize(6);
     read(g_.factors[0], cell, wide_.data());
     const Wide* last = &wide_[terms(g_.degree) - 3];
+    if (last[0].is_zero() && last[1].is_zero() && last[2].is_zero()) return last[0];
     return (last[0] + last[1] + last[2]) * (g_.degree == 1 ? 1.0 : 4.0);
   }
 

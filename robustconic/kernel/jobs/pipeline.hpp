@@ -147,12 +147,12 @@ class Pipeline {
   void try_corner(const Group& group, Clip clip) {
     Area area(regions_.triangles, group);
     corner_.look(group, clip);
-    LaneSet unusual = area.flat | area.not_finite;
-    LaneSet settled = unusual ? 0 : target_.cut(corner_, group, area.doubled, Effort::kBalls);
+    LaneSet usual = area.flat | area.not_finite ? 0 : group.used, well_set = usual & corner_.is_set_up_well;
+    LaneSet settled = usual & corner_.may_settle ? target_.cut(corner_, group, area.doubled, Effort::kBalls) : 0;
     for_lanes(group.used, [&](int lane) {
       status_[group[lane]] = holds(settled, lane) ? kByBalls : kBallTooWide;
-      bool is_left = holds(settled, lane) || (follow_ && !unusual && holds(corner_.is_set_up_well, lane));
-      if (!is_left) near_.push_back(group[lane]);
+      if (holds(settled, lane) || (follow_ && holds(well_set, lane))) return;
+      (holds(usual & ~well_set, lane) ? again_ : near_).push_back(group[lane]);
     });
   }
 

@@ -15,11 +15,11 @@ namespace rc {
 constexpr int kWords = 16;
 
 struct Wide {
-  double word[kWords] = {};  // none is zero; the smallest comes first
+  double word[kWords];  // none is zero; the smallest comes first
   int size = 0;
   double radius = 0;
 
-  RC_OUTLINE static Wide exact(double value) {
+  static Wide exact(double value) {
     Wide result;
     result.word[0] = value;
     result.size = value != 0;
