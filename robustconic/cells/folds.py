@@ -17,7 +17,8 @@ from robustconic.parsing.scanning import Array, as_floats
 FOLDED = 2
 _SLAB = 1 << 14
 # With every node within r of the first in each coordinate, a coefficient is a sum of products whose sizes add up to
-# less than 2⁹r², and each has been through under 2⁴ roundings of at most 2⁻⁵², whatever their direction.
+# less than 2⁹r², as the first node's own offset is 0. Each has been through under 2⁴ roundings of at most 2⁻⁵²,
+# whatever their direction.
 _ERROR = 2.0**-39
 _RANGE = 2.0**400  # for r within this factor of 1, nothing overflows and what underflows is far below that bound
 

@@ -28,7 +28,7 @@ _CELLS_FOR_A_THREAD = 1 << 13
 class Slab(NamedTuple):
     """Consecutive cells of a batch of shape `whole`, selected by `key`.
 
-    `tails` is for the calls that read a number's tail: the others would take its first word for all of it.
+    `tails` is for integrals and area rules. Any other job would take a number's first word for all of it.
     """
 
     whole: tuple[int, ...]

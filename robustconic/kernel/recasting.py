@@ -96,7 +96,7 @@ def _recast(own: _Cases, may_share_area: Callable[[Problem], Mask]) -> Iterator[
     outside = may_share_area(boxes.within(boxes.curves, formula._replace(root=formula.root ^ 1)))
     whole, near = own.where(inside & ~outside), own.where(inside & outside)
     yield _on_reference(whole._replace(problem=whole.problem.within((), Formula(0, (), TRUE))))
-    yield Recast(near.cases, None) if problem.is_nodal() else _in_pieces(near)
+    yield _in_pieces(near) if near.nodes.shape[1] == 6 and not problem.is_nodal() else Recast(near.cases, None)
 
 
 def _on_reference(own: _Cases) -> Recast:

@@ -162,7 +162,7 @@ def conic(A: Number, B: Number, C: Number, D: Number, E: Number, F: Number) -> P
 
 def _plain(center: Any, *rest: Any) -> tuple[float, ...] | None:
     """The numbers of one shape, if it is plain that they are finite floats. The checks of arrays cost far more."""
-    if type(center) is np.ndarray and center.shape == (2,):
+    if type(center) is np.ndarray and center.shape == (2,) and (center.dtype == float or center.dtype.kind in "iu"):
         center = center.tolist()
     if type(center) not in (tuple, list) or len(center) != 2:
         return None

@@ -14,6 +14,7 @@ from tests.sample_meshes import grid, ring
 
 ELLIPSE = [0.55, 0.05, -0.03, -1, 0.3, -1.4]
 QUARTIC = np.random.default_rng(1).uniform(-1, 1, 15)
+TRIANGLE = [(0, 0), (1, 0), (0, 1)]
 as_fractions = np.frompyfunc(Fraction, 1, 1)
 
 
@@ -84,3 +85,35 @@ def test_a_batch_of_points_in_a_region_needs_no_rationals():
     assert np.array_equal(rc.contains(region, points), expected)
     problem = pose(region, np.zeros((*x.shape, 3, 2)), 1, NOT_NEGATIVE)
     assert not list(kernel.contains(problem, rc.arguments.points(points, "points"), np.zeros(x.size, np.int8)))
+
+
+def test_a_curve_that_a_constant_has_absorbed_plays_no_part():
+    a, b = rc.x >= 0.5, rc.y >= 0.25
+    for region in (rc.union([]) & a) | b, (rc.intersection([]) | a) & b:
+        assert rc.integrate(region, TRIANGLE) == 0.75**2 / 2
+        assert rc.integrate(region, rc.Segments((0, 0), (0, 1))) == 0.75
+        assert rc.contains(region, [(0, 0.5), (0.75, 0)]).tolist() == [True, False]
+
+
+@pytest.mark.parametrize("level", [10**400, Fraction(3 * 2**1023 + 1, 3)])
+def test_a_level_past_the_range_of_floats_is_still_a_bound(level):
+    beyond = rc.region(rc.x, (level, np.inf))
+    assert rc.integrate(beyond | (rc.y >= 0.5), TRIANGLE) == 0.125
+    assert rc.integrate(beyond | (rc.y >= 0.5), rc.Segments((0, 0), (0, 1))) == 0.5
+    assert not rc.contains(beyond, [(0.0, 0.0), (1, 1)]).any()
+    assert rc.overlaps(~beyond, rc.Grid([0, 1, 2], [0, 1])).values.tolist() == [1, 1]
+
+
+def test_a_total_whose_partial_sums_overflow():
+    g = np.array([4e307] * 5 + [-4e307] * 4)[:, None]
+    assert rc.integrate(1, rc.Grid(np.arange(10), [0, 1]), g, total=True) == 4e307
+
+
+def test_any_byte_but_zero_is_true_in_a_boolean_image():
+    image = rc.PerCell(np.full((3, 3), 255, np.uint8).view(bool))
+    assert rc.overlaps(rc.circle((1, 1), 1), rc.Grid.pixels((3, 3)), image, total=True) == np.pi
+
+
+def test_overlaps_with_a_bilinear_integrand_on_a_cell_that_is_no_parallelogram():
+    cells, g = [[(0, 0), (2, 1), (3, 3), (1, 4)]], rc.Nodal([[1.0, 1, 1, 1]])
+    assert rc.overlaps(rc.circle((1, 1), 100), cells, g).values.tolist() == [6]

@@ -77,3 +77,8 @@ def test_one_circle_keeps_its_centre_exactly(center):
 def test_bad_shapes_are_refused_by_name(make, message):
     with pytest.raises(ValueError, match=message):
         make()
+
+
+def test_a_centre_of_durations_is_refused():
+    with pytest.raises(TypeError, match="real numbers"):
+        circle(np.array([1, 2], "m8[ns]"), 1)

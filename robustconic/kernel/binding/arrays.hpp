@@ -147,7 +147,9 @@ class Arguments {
 
   static void divide(Operand& operand) {
     for (const Wide& numerator : operand.numerators) {
-      operand.quotients.push_back(numerator.is_zero() ? ScalarBall{} : numerator.ball() / operand.denominator.ball());
+      ScalarBall quotient = numerator.is_zero() ? ScalarBall{} : numerator.ball() / operand.denominator.ball();
+      // An overflow must not pass for an infinite level.
+      operand.quotients.push_back(quotient.upper_size() < kInfinity ? quotient : ball_about(kNaN, kNaN, kNaN));
     }
   }
 

@@ -64,7 +64,9 @@ class Sketch {
   //
   // About the box's middle, f = value + slope·d + quadratic(d), and each term has a range on the box. Every part of the
   // sums is at most `terms`, which is f with all signs positive at the farthest corner. A term passes fewer than 16
-  // roundings, those of its coefficient and of the half-widths included. An overflow makes the bound infinite.
+  // roundings, those of its coefficient and of the half-widths included. A box may leave out its
+  // points' tails, which is worth four more; the bound allows 32. Its factor 4 and its product with 0 are there so that
+  // it overflows wherever a sum might.
   RC_INLINE int verdict(const Box& box) const {
     if (outside_ && box.misses(box_)) return outside_;
     double x = 0.5 * box.low.x + 0.5 * box.high.x, y = 0.5 * box.low.y + 0.5 * box.high.y;
@@ -83,7 +85,7 @@ class Sketch {
   }
 
  private:
-  // A definite f has the sign of its quadratic part outside a box about its centre.
+  // A definite f has the sign of its quadratic part outside a box about its centre, whose margin also covers tails.
   void bound(const ScalarBall* c) {
     ScalarBall xx = c[3] + c[3], yy = c[5] + c[5], minor = xx * yy - c[4] * c[4];
     if (minor.sign() != 1 || xx.sign() == kUnknown) return;

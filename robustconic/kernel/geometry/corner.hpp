@@ -19,7 +19,7 @@ class Corner final : public Section {
  public:
   explicit Corner(const Regions& regions) : regions_(regions), polar_(regions.f, regions.triangles) {}
 
-  RC_OUTLINE void look(const Group& group, Clip clip) {
+  RC_OUTLINE RC_FLATTEN void look(const Group& group, Clip clip) {
     clip_ = clip;
     cut = level_cut[clip.level] = group.used;
     level_cut[1 - clip.level] = 0;

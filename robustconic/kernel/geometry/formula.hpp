@@ -8,7 +8,7 @@
 
 namespace rc {
 
-// True where sign·(f − level) ≥ 0. An infinite level is no bound.
+// True where sign·(f − level) ≥ 0. An infinite level is no bound: Python refuses the other infinity.
 struct Curve {
   Product f;
   Operand level;
@@ -27,7 +27,7 @@ struct Formula {
 
   int size() const { return int(curves.size()); }
   bool is_constant() const { return root < 0; }
-  bool is_one_curve() const { return root >= 0 && ends.empty(); }
+  bool is_one_curve() const { return root >= 0 && ends.empty() && size() == 1; }
 
   template <class Function>
   RC_INLINE void for_literals(std::size_t gate, Function visit) const {

@@ -212,7 +212,7 @@ RC_OUTLINE void read_bilinear(const Operand& operand, const Where& where, Num* o
 }
 
 // The row's numbers, each in a ball.
-inline void read(const Operand& operand, const Group& group, Ball* out) {
+RC_OUTLINE inline void read(const Operand& operand, const Group& group, Ball* out) {
   if (operand.rational()) {
     for (int k = 0; k < operand.width; ++k) out[k] = broadcast(operand.quotients[k]);
   } else if (operand.form == Form::kBilinear) {

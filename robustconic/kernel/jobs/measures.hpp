@@ -58,7 +58,8 @@ class Integrand final : public Measure {
   }
 
   const Wide* whole_exactly(Cell cell) override {
-    Wide sum = g_.factors.size() == 1 && g_.factors[0].nodal() ? nodal_sum(cell) : sum_of_terms(cell);
+    bool is_nodal = g_.factors.size() == 1 && g_.factors[0].nodal() && !is_map(g_.factors[0].form);
+    Wide sum = is_nodal ? nodal_sum(cell) : sum_of_terms(cell);
     exact_integral_ = sum.is_zero() ? sum : sum * Area::exactly(triangles_, cell);
     return &exact_integral_;
   }

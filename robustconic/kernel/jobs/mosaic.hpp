@@ -213,6 +213,7 @@ class Mosaic final : Target {
     if (delivery_.balls) {
       ScalarBall ball = ball_of(tally, first, 0);
       bool is_tight = ball.radius <= (is_last_ ? 0x1p1000 : 0x1p-72 * absolute(ball.middle()));
+      is_tight &= ball.upper_size() < 0x1p1000;  // so that a block's sum is finite
       if (is_tight) delivery_.balls[index] = ball.shortened();
       return is_tight;
     }

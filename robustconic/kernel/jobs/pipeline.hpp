@@ -99,9 +99,11 @@ class Pipeline {
   template <class Cells>
   void sort(const Cells& cells) {
     RegionFilter filter(regions_);
+    whole_.resize(cells.size());
+    Cell* whole_end = whole_.data();
     for_groups(cells, [&](const auto& group) {
       RegionFilter::Verdict verdict = filter(group);
-      for_lanes(group.used & verdict.inside, [&](int lane) { whole_.push_back(group[lane]); });
+      for_lanes(group.used & verdict.inside, [&](int lane) { *whole_end++ = group[lane]; });
       LaneSet near = group.used & ~(verdict.inside | verdict.outside);
       for_lanes(near & verdict.clipped, [&](int lane) { clipped_[verdict.clip(lane).kind()].push_back(group[lane]); });
       for_lanes(near & ~verdict.clipped, [&](int lane) {
@@ -110,6 +112,7 @@ class Pipeline {
         (cells.size() > kLanes ? by_signs_[signs] : near_).push_back(group[lane]);
       });
     });
+    whole_.resize(whole_end - whole_.data());
     for (int signs : {0, 1, 2, 4, 3, 5, 6, 7}) {
       near_.insert(near_.end(), by_signs_[signs].begin(), by_signs_[signs].end());
       by_signs_[signs].clear();

@@ -201,7 +201,7 @@ class SegmentJob {
       vanishes &= c[place(n, 0)].is_zero();
     }
     bool is_whole = parts_[0].length.radius == 0;
-    if (vanishes || (is_whole && mean.is_zero())) return true;
+    if (vanishes || (is_whole && mean.is_zero())) return true;  // the output starts as zero
     Point<Wide> step = edge<Wide>(tiles_[slot][0], tiles_[slot][1]);
     Wide denominator = g_.denominator * tables.factorial[g_.degree + 1];
     if (is_whole && delivery_.values && (step.x.is_zero() || step.y.is_zero())) {

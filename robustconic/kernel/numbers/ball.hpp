@@ -136,7 +136,7 @@ RC_INLINE BallOf<T> absolute(const BallOf<T>& a) {
 // a/b − hi − lo = (r − lo·b)/b with r = a − hi·b. Four roundings (r's and b's middles, the inverse, lo) separate lo·b
 // from r, besides the two radii.
 template <class T>
-RC_OUTLINE BallOf<T> operator/(const BallOf<T>& a, const BallOf<T>& b) {
+inline BallOf<T> operator/(const BallOf<T>& a, const BallOf<T>& b) {
   T inverse = 1.0 / b.middle(), hi = a.middle() * inverse;
   BallOf<T> r = mul_add(b, -hi, a);
   T lo = r.middle() * inverse, least = b.lower_size();
@@ -147,7 +147,7 @@ RC_OUTLINE BallOf<T> operator/(const BallOf<T>& a, const BallOf<T>& b) {
 // The root of a number known not to be negative. With r = a − hi², √a = hi + r/(2·hi) − (√a − hi)²/(2·hi), and
 // |√a − hi| ≤ |r|/hi. A ball that comes near zero gives a ball about zero.
 template <class T>
-RC_OUTLINE BallOf<T> root(const BallOf<T>& a) {
+inline BallOf<T> root(const BallOf<T>& a) {
   T hi = root(absolute(a.middle())), inverse = 1.0 / hi;
   BallOf<T> r = mul_add(BallOf<T>::exact(hi), -hi, a);
   T step = r.upper_size() * inverse, error = r.radius + absolute(r.middle()) * 0x1p-51 + step * step;

@@ -1,7 +1,8 @@
 // Balls of three words, for a second try at what cancels: a float, plus a ball for the rest.
 //
 // Error-free transforms handle the leading floats, and ball.hpp all else, so there is no new bound. Each result's
-// second word is under an ulp of its first, which keeps middle() within a rounding of the sum of the three.
+// second word is under an ulp of its first, so middle() is off by a rounding, and by one of the last word, which the
+// radius covers.
 #pragma once
 
 #include "numbers/ball.hpp"

@@ -13,7 +13,9 @@
 
 #if defined(RC_SMALL_CODE)
 #define RC_INLINE_LAMBDA
+#define RC_FLATTEN
 #else
+#define RC_FLATTEN __attribute__((flatten))
 #define RC_INLINE_LAMBDA __attribute__((always_inline))
 #endif
 #define RC_INLINE inline RC_INLINE_LAMBDA

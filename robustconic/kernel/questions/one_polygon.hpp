@@ -81,6 +81,7 @@ class OnePolygon {
     Case given{&f, 0, {}};
     int kind = decide_one<KindOfConic>(given);
     if (kind != KindOfConic::kEllipse) return kind == kUndecided ? kind : sign;
+    if (f.factors.size() > 1) return kUndecided;
     RoughConic rough;
     rough.load(f.factors[0], given.group());
     if (-sign * rough.c[3][0] > rough.size[3][0] * 0x1p-52) return sign;  // the border is inside the ellipse

@@ -6,9 +6,9 @@
 
 namespace rc {
 
-// The point (α·a + β·b)/(α + β) is on the conic where p·α² + 2m·αβ + q·β² = 0. Let p ≥ 0 and s = √(m² − pq). Then
-// α : β is (s − m) : p = −q : (s + m) at the root where f falls, and q : (s − m) where it rises, which on the segment
-// needs m < 0. Of two equal ratios, the one is taken in which nothing cancels.
+// The point (α·a + β·b)/(α + β) is on the conic where p·α² + 2m·αβ + q·β² = 0. Let p > 0, or p = 0 ≤ q, and s = √(m² −
+// pq). Then α : β is (s − m) : p = −q : (s + m) at the root where f falls, and q : (s − m) where it rises, which on the
+// segment needs m < 0. Of two equal ratios, the one is taken in which nothing cancels.
 class SegmentCrossings {
  public:
   // `count` is the number of the crossings, and not zero.

@@ -19,11 +19,13 @@ struct Plane {
 
 class Image {
  public:
-  // `kind` and `size` are those of the dtype: an integer of any size, or a float of 4 or 8 bytes.
+  // `kind` and `size` are those of the dtype: a bool, an integer of any size, or a float of 4 or 8 bytes.
   Image(Plane values, Plane mask, char kind, int size, bool swapped)
       : values_(values), mask_(mask), swapped_(swapped), is_float_(kind == 'f') {
     if (is_float_) {
       convert_ = size == 8 ? convert<double> : convert<float>;
+    } else if (kind == 'b') {
+      convert_ = convert_truths;
     } else if (kind == 'i') {
       convert_ = for_size<std::int8_t, std::int16_t, std::int32_t, std::int64_t>(size);
     } else {
@@ -46,6 +48,11 @@ class Image {
   RC_INLINE void prefetch(int row, int column) const { __builtin_prefetch(values_.at(row, column)); }
 
  private:
+  // Any byte but zero is true, and Pillow's masks hold 255.
+  static void convert_truths(const char* from, std::ptrdiff_t stride, bool, int count, double* out) {
+    for (int k = 0; k < count; ++k) out[k] = from[k * stride] != 0;
+  }
+
   using Convert = void (*)(const char*, std::ptrdiff_t, bool, int, double*);
 
   template <class One, class Two, class Four, class Eight>

@@ -93,7 +93,7 @@ class UnitSegments {
 
  private:
   static constexpr int kTerms = 20, kBallTerms = 6, kHalvings = 4;
-  static constexpr double kLongest = 1.0 / 16;  // sin²(π/2⁴) is less
+  static constexpr double kLongest = 1.0 / 16;  // four halvings leave Δ < π/8, and so k < sin²(π/16), which is less
 
   RC_OUTLINE static void halve(Ball& sine, Ball& k, Lanes& copies, Ball& triangles) {
     for (int step = 0; step < kHalvings; ++step) {
