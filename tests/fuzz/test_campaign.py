@@ -133,7 +133,13 @@ def test_a_wrong_lemma_is_caught_shrunk_and_saved(monkeypatch, tmp_path, capsys)
 @pytest.mark.usefixtures("no_shrinking")
 def test_a_radius_that_is_too_small_is_caught(name, hook, monkeypatch):
     right = getattr(kernel, hook)
-    monkeypatch.setattr(kernel, hook, lambda *arguments: right(*arguments) * [1, 1, 1e-4])
+
+    def wrong(*arguments):
+        balls = right(*arguments)
+        balls[..., -1] *= 1e-4
+        return balls
+
+    monkeypatch.setattr(kernel, hook, wrong)
     (failure,) = rounds.play(name, 0, 0).failures
     assert "radii" in failure.message
 
