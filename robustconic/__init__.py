@@ -44,7 +44,7 @@ from robustconic.polynomial import (
 from robustconic.regions import Region
 from robustconic.rules import InterfaceRule, Rule, interface_quadrature, quadrature
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _alias_modules()
 
