@@ -4,25 +4,18 @@ import math
 from collections.abc import Iterator
 from typing import TypeAlias
 
+import numpy as np
 from gmpy2 import mpq
+from numpy.typing import NDArray
 
-from robustconic import arguments, exact
+from robustconic import arguments, exact, kernel
 from robustconic._rounding import nearest_float
 from robustconic._warnings import warn
 from robustconic.arguments import Case, Problem
+from robustconic.arguments.mapped import mapped_parts, not_polynomial
 from robustconic.cells import Mapped, Segments
 
-Triangle: TypeAlias = tuple[tuple[mpq, mpq], ...]
 _Part: TypeAlias = exact.Traced | exact.Pulled | exact.Intervals
-
-REFERENCE: Triangle = ((mpq(0), mpq(0)), (mpq(1), mpq(0)), (mpq(0), mpq(1)))
-
-
-def reference_case(problem: Problem, cell: int) -> tuple[Case, Triangle]:
-    """A cell's region on the reference triangle, and the triangle that it came from."""
-    case = problem.case(cell)
-    f = arguments.expand_reference(problem.f, problem.shape, cell, case.triangle)
-    return case._replace(f=f + (mpq(0),) * (6 - len(f)), triangle=REFERENCE), case.triangle
 
 
 def region_of(case: Case) -> exact.Region:
@@ -42,13 +35,13 @@ def _parts(problem: Problem, index: int) -> Iterator[tuple[_Part, tuple[mpq, ...
         for part in problem.parts(index):
             yield exact.Overlay(part.curves, problem.formula, part.triangle), part.g
         return
-    for (_, x, y), curves, in_plane, weight, g in problem.mapped_parts(index):
+    for (_, x, y), curves, in_plane, weight, g in mapped_parts(problem, index):
         if isinstance(problem.cells, Segments):
             yield exact.Intervals(curves, problem.formula, x, y, weight), g
             continue
         figure = exact.on_image(curves, in_plane, problem.formula, exact.QuadraticMap(x, y), weight)
         if figure is None:
-            raise problem.not_polynomial(index, "a curve in x and y cuts it while Nodal values have a part there")
+            raise not_polynomial(problem, index, "a curve in x and y cuts it while Nodal values have a part there")
         yield figure, g
 
 
@@ -63,6 +56,14 @@ def exact_moments(problem: Problem, index: int, degree: int, origin: tuple[mpq, 
 
 def shares_area(problem: Problem, index: int) -> bool:
     return any(figure.has_area for figure, _ in _parts(problem.of(), index))
+
+
+def sharing_area(problem: Problem, workers: int | None = None) -> NDArray[np.bool_]:
+    """Whether each case's region and cell have any area in common, in a flat array."""
+    shares = np.zeros(problem.size, bool)
+    for case in kernel.sharing_area(problem, shares, workers):
+        shares[case] = shares_area(problem, case)
+    return shares
 
 
 def read_workers(workers: object) -> int | None:

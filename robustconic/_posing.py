@@ -7,12 +7,10 @@ from gmpy2 import mpq
 
 from robustconic import exact, kernel
 from robustconic.arguments import Problem
-from robustconic.cells import CurvedTiling, Fault, Polygons, Tiles, Triangles, read_cells
+from robustconic.arguments.problem import NO_CELL, is_float_mesh
+from robustconic.cells import CurvedTiling, Fault, Polygons, Tiles, read_cells
 from robustconic.parsing import rows
-from robustconic.parsing.arrays import Numbers
 from robustconic.parsing.scanning import entry_name, unravel
-
-_NO_CELL = Triangles(Numbers(np.zeros((3, 2)), 2))
 
 
 def pose(
@@ -25,8 +23,8 @@ def pose(
             raise TypeError("give cells or triangles, which is another name for it, and not both")
         cells, name = triangles, "triangles"
     if cells is None:
-        return _in_the_plane(Problem(f, _NO_CELL, g, between))
-    is_mesh = late_scan and type(cells) is np.ndarray and cells.dtype == np.float64 and cells.shape[-2:] == (3, 2)
+        return _in_the_plane(Problem(f, NO_CELL, g, between))
+    is_mesh = late_scan and is_float_mesh(cells)
     return Problem(f, cells if is_mesh else read_tiles(cells, name), g, between, late_scan=late_scan, name=name)
 
 
@@ -49,7 +47,7 @@ def _in_the_plane(problem: Problem) -> Problem:
     if problem.is_nodal() or problem.has_images():
         raise ValueError("Nodal and PerCell values need cells")
     shape = np.broadcast_shapes(*(curve.batch for curve in problem.curves))
-    regions = problem.of().on(_NO_CELL, shape)
+    regions = problem.of().on(NO_CELL, shape)
     boxes = np.empty((math.prod(shape), 4), object)
     for index in range(len(boxes)):
         if (box := exact.extent(regions.exact_curves(index), problem.formula)) is None:

@@ -10,6 +10,7 @@ from robustconic.parsing.arrays import Numbers
 from robustconic.parsing.factors import Factor
 from robustconic.parsing.forms import Form, interpolate
 from robustconic.parsing.terms import Terms
+from robustconic.regions import Curve
 
 Triangle = Sequence[Sequence[mpq]]
 
@@ -50,6 +51,22 @@ def expand_apart(
     nodal, others = ([factor for factor in factors if factor.nodal == kind] for kind in (True, False))
     own = _multiply_out((_own_terms(factor, shape, index, tile) for factor in nodal), nodal) if nodal else (mpq(1),)
     return own, expand(others, shape, index) if others else (mpq(1),)
+
+
+def exact_curve(
+    curve: Curve, shape: tuple[int, ...], index: int, triangle: Triangle | None = None, tile: int = 0
+) -> tuple[mpq, ...]:
+    """Six coefficients in x and y. The curve is true where they are not negative."""
+    return against_level(curve, shape, index, expand(curve.f, shape, index, triangle, tile))
+
+
+def against_level(curve: Curve, shape: tuple[int, ...], index: int, f: tuple[mpq, ...]) -> tuple[mpq, ...]:
+    """Six coefficients of sign·(f − level), from those of the curve's f."""
+    (level,) = curve.level.exact(shape, index)
+    if isinstance(level, float):  # infinite, and so no bound
+        return (mpq(1), *[mpq(0)] * 5)
+    f = (f[0] - level, *f[1:], *[mpq(0)] * (6 - len(f)))
+    return f if curve.sign > 0 else tuple(-term for term in f)
 
 
 def _own_terms(factor: Factor, shape: tuple[int, ...], index: int, tile: int) -> Terms:

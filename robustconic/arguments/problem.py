@@ -4,17 +4,15 @@ import copy
 import functools
 import math
 from collections.abc import Callable, Iterator
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from gmpy2 import mpq
 
-from robustconic.arguments.expansion import expand, expand_apart
+from robustconic.arguments.expansion import exact_curve, expand
 from robustconic.arguments.fitting import check_integrand, fitted
 from robustconic.cells import (
-    Chart,
     Grid,
-    Mapped,
     Polygons,
     Quadrilaterals,
     Segments,
@@ -28,17 +26,17 @@ from robustconic.parsing import arrays, rows, terms
 from robustconic.parsing.arrays import Numbers
 from robustconic.parsing.factors import Factor, common_batch, expanded
 from robustconic.parsing.forms import Form
-from robustconic.parsing.interval import bounds
-from robustconic.parsing.scanning import Array, entry_name, unravel
+from robustconic.parsing.interval import NOT_NEGATIVE, bounds
+from robustconic.parsing.scanning import Array, unravel
 from robustconic.polynomial.fields import check_degree, read_factors
 from robustconic.polynomial.inequalities import band_curves, read_region
 from robustconic.polynomial.weights import finite_factors
-from robustconic.regions import TRUE, Curve, Formula
+from robustconic.regions import ONE_CURVE, TRUE, Curve, Formula
 from robustconic.regions.region import compiled
 
 _ONE = read_factors("1", "g")
-_BAND_FORMULAS = Formula(0, (), TRUE), Formula(1, (), 0), Formula(2, ((0, 2),), 4)
-_UNIT_SQUARE, _UNIT_TRIANGLE = Grid([0, 1], [0, 1]), Triangles(Numbers(np.eye(3, 2, -1), 2))
+_BAND_FORMULAS = Formula(0, (), TRUE), ONE_CURVE, Formula(2, ((0, 2),), 4)
+NO_CELL = Triangles(Numbers(np.zeros((3, 2)), 2))
 _NO_BOUND = {sign: Numbers(np.broadcast_to(sign * math.inf, ()), 0) for sign in (-1, 1)}
 
 
@@ -52,7 +50,7 @@ def conic(value: object, name: str = "f") -> tuple[Factor, ...]:
     return read_factors(value, name, 2, inequality=True)
 
 
-def _is_float_mesh(value: object) -> bool:
+def is_float_mesh(value: object) -> bool:
     return type(value) is np.ndarray and value.dtype == np.float64 and value.shape[-2:] == (3, 2)
 
 
@@ -83,19 +81,6 @@ class Part(NamedTuple):
     tile: int
 
 
-class MappedPart(NamedTuple):
-    """One chart of a cell. A curve is in x and y if it is `in_plane`, which none is on an affine chart, or in s and t.
-
-    The integrand is `weight`, in s and t, times `g`, in x and y.
-    """
-
-    chart: Chart
-    curves: list[tuple[mpq, ...]]
-    in_plane: list[bool]
-    weight: tuple[mpq, ...]
-    g: tuple[mpq, ...]
-
-
 class Problem:
     """A validated batch of integrals of g over the part of a cell that lies in a region.
 
@@ -121,7 +106,7 @@ class Problem:
             self._region = compiled(region)
             self.band, batch, levels = _band_of(*self._region), region.shape, {}
         # The kernel does not read a triangle that nodal values alone place outside the region.
-        self._unscanned = late_scan and self.band is not None and not self.f[0].nodal and _is_float_mesh(cells)
+        self._unscanned = late_scan and self.band is not None and not self.f[0].nodal and is_float_mesh(cells)
         found = Triangles(Numbers(np.asarray(cells), 2)) if self._unscanned else read_cells(cells, name)
         if isinstance(found, Polygons):
             raise ValueError(f"{name} must be triangles here, of shape (..., 3, 2)")
@@ -140,6 +125,11 @@ class Problem:
             check_degree(sum(factor.degree for factor in self.given_g), "g", terms.MAX_DEGREE)
         if not self.size:
             self._scan()
+
+    @classmethod
+    def without_cells(cls, region: object) -> Self:
+        """A batch of regions alone, with g = 1 and a triangle of no area in the cells' place."""
+        return cls(region, NO_CELL, 1, NOT_NEGATIVE)
 
     @property
     def size(self) -> int:
@@ -202,6 +192,10 @@ class Problem:
         levels = [curve.level for curve in self.curves] if self.band is None else [self.lower, self.upper]
         return [*levels, *(factor.numbers for factor in self._factors())]
 
+    def shaped(self, flat: Array) -> Any:
+        """A result for each case in the batch's shape, or the one result where there is no batch."""
+        return flat.reshape(self.shape) if self.shape else flat.item()
+
     def is_nodal(self) -> bool:
         """Whether the region or the integrand is given by values on the cells."""
         return any(factor.nodal for factor in self._factors())
@@ -233,30 +227,6 @@ class Problem:
                 curves = self.exact_curves(index, triangle, tile)
                 part = Part(triangle, curves, expand(self.g, self.shape, index, triangle, tile), tile)
             yield part._replace(triangle=triangle, tile=tile)
-
-    def mapped_parts(self, index: int) -> Iterator[MappedPart]:
-        """The case at a flat position in the batch, chart by chart, where the cells are `Mapped`."""
-        assert isinstance(self.cells, Mapped)
-        for chart in self.cells._charts(self.cell_of(index)):
-            found = [self._on_chart(curve, index, chart) for curve in self.curves]
-            weight, g = expand_apart(self.g, self.shape, index, chart.tile)
-            yield MappedPart(chart, [f for f, _ in found], [in_plane for _, in_plane in found], weight, g)
-
-    def _on_chart(self, curve: Curve, index: int, chart: Chart) -> tuple[tuple[mpq, ...], bool]:
-        own, plane = map(terms.from_coefficients, expand_apart(curve.f, self.shape, index, chart.tile))
-        if chart.is_affine:
-            plane = terms.substitute(plane, terms.from_coefficients(chart.x), terms.from_coefficients(chart.y))
-        elif terms.degree(own) and terms.degree(plane):
-            raise self.not_polynomial(index, "f is a product of Nodal values and a polynomial in x and y")
-        f = terms.to_coefficients(terms.multiply(own, plane), 2)
-        return _against_level(curve, self.shape, index, f), not chart.is_affine and terms.degree(plane) > 0
-
-    def not_polynomial(self, index: int, cause: str) -> ValueError:
-        name = entry_name("the cell", unravel(self.cell_of(index), self.cells.shape))
-        return ValueError(
-            f"{name} is not an affine image of its reference cell, and {cause}, so the problem is polynomial in "
-            "neither's coordinates: give all of f as Nodal values, or f and g in x and y"
-        )
 
     def exact_curves(self, index: int, triangle: Triangle | None = None, tile: int = 0) -> list[tuple[mpq, ...]]:
         """Six coefficients for each curve, which is true where they are not negative."""
@@ -295,16 +265,6 @@ class Problem:
         moved = copy.copy(self)
         moved.cells, moved.shape, moved._unscanned = cells, shape, False
         return moved
-
-    def in_reference(self) -> Self:
-        """The region of a problem on quadrilaterals or curved triangles, on their reference cell and with g = 1.
-
-        That is the unit square as a `Grid`, or the reference triangle. No factor of a curve may vary with x and y.
-        """
-        assert not any(factor.degree and not factor.nodal for curve in self.curves for factor in curve.f)
-        if isinstance(self.cells, (Grid, Quadrilaterals)):
-            return self.of().onto(_UNIT_SQUARE, np.zeros((), np.int64))
-        return self.of().onto(_UNIT_TRIANGLE)
 
     def onto(self, cells: Tiles, numbers: Indices | None = None) -> Self:
         """The same cases on other cells: those with these numbers, or else as they broadcast."""
@@ -370,21 +330,7 @@ class Problem:
 
 
 def _band_of(curves: tuple[Curve, ...], formula: Formula) -> Band | None:
-    if formula != _BAND_FORMULAS[1]:
+    if formula != ONE_CURVE:
         return None
     ((f, level, sign, _),) = curves
     return Band(f, level, _NO_BOUND[1]) if sign > 0 else Band(f, _NO_BOUND[-1], level)
-
-
-def exact_curve(
-    curve: Curve, shape: tuple[int, ...], index: int, triangle: Triangle | None = None, tile: int = 0
-) -> tuple[mpq, ...]:
-    return _against_level(curve, shape, index, expand(curve.f, shape, index, triangle, tile))
-
-
-def _against_level(curve: Curve, shape: tuple[int, ...], index: int, f: tuple[mpq, ...]) -> tuple[mpq, ...]:
-    (level,) = curve.level.exact(shape, index)
-    if isinstance(level, float):  # infinite, and so no bound
-        return (mpq(1), *[mpq(0)] * 5)
-    f = (f[0] - level, *f[1:], *[mpq(0)] * (6 - len(f)))
-    return f if curve.sign > 0 else tuple(-term for term in f)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from robustconic.cells import folds
 from robustconic.cells.polygons import Polygons
-from robustconic.cells.tiles import Indices, Tiles, Tiling, Triangle
+from robustconic.cells.tiles import REFERENCE, Indices, Tiles, Tiling, Triangle
 from robustconic.parsing import arrays, rows
 from robustconic.parsing.arrays import Numbers
 from robustconic.parsing.forms import interpolate
@@ -20,7 +20,6 @@ from robustconic.parsing.scanning import Array, entry_name, unravel
 from robustconic.typing import ArrayLike
 
 _0, _1 = mpq(0), mpq(1)
-REFERENCE = (_0, _0), (_1, _0), (_0, _1)
 
 
 class Chart(NamedTuple):

@@ -14,6 +14,9 @@ from robustconic.parsing.arrays import Numbers
 Triangle: TypeAlias = tuple[tuple[mpq, mpq], ...]
 Indices: TypeAlias = NDArray[np.int64]
 
+REFERENCE: Triangle = (mpq(0), mpq(0)), (mpq(1), mpq(0)), (mpq(0), mpq(1))
+HALVES: Indices = np.array([[0, 1, 2], [0, 2, 3]])  # the two tiles of a quadrilateral, among its corners
+
 
 class Tiles(ABC):
     """A batch of cells, each a list of triangles that do not overlap. A triangle may have either orientation."""

@@ -1,7 +1,7 @@
 """The exact engine: the algorithm of Sevilla and Wachsmuth (ISSAC 2010), on rationals and Arb balls. Internal."""
 
 from robustconic.exact.conic import classify
-from robustconic.exact.description import describe, describe_mapped, describe_region
+from robustconic.exact.description import describe, describe_mapped, describe_plane, describe_region
 from robustconic.exact.extent import Box, extent
 from robustconic.exact.figure import Figure
 from robustconic.exact.intervals import Intervals
@@ -28,6 +28,7 @@ __all__ = [
     "classify",
     "describe",
     "describe_mapped",
+    "describe_plane",
     "describe_region",
     "enclose",
     "extent",

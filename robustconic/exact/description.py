@@ -1,6 +1,6 @@
 """One case in words."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Protocol
 
 from gmpy2 import mpq
@@ -71,20 +71,30 @@ def describe_region(parts: Sequence[tuple[Triangle, Sequence[Coefficients]]], li
     if not parts:
         return "The cell has no area, so the integral is 0."
     count, curves = len(parts), parts[0][1]
-    triangles = f"more than {limit} triangles" if count > limit else f"{count} triangle{'s' * (count > 1)}"
-    lines = [f"The region has {len(curves):,} curve{'s' * (len(curves) != 1)}, and the cell is {triangles}."]
-    for number, f in enumerate(curves[:_CURVES_SHOWN]):
+    if count > limit:
+        return _list_curves(curves, f"the cell is more than {limit} triangles")
+
+    def cuts(number: int) -> str:
         cut = sum(not classify_triangle(own[number], triangle) for triangle, own in parts if orientation(*triangle))
-        where = "" if count > limit else f", and cuts {cut} of them" if count > 1 else ", and cuts it" * cut
-        lines.append(f"  curve {number} is {_KINDS[classify(f)]}{where}")
-    return "\n".join(lines + ["  ..."] * (len(curves) > _CURVES_SHOWN))
+        return f", and cuts {cut} of them" if count > 1 else ", and cuts it" * cut
+
+    return _list_curves(curves, f"the cell is {count} triangle{'s' * (count > 1)}", cuts)
 
 
 def describe_mapped(noun: str, curves: Sequence[Coefficients], nodal: Sequence[bool]) -> str:
     """Tell each curve's kind on a cell that is the image of a reference cell."""
-    lines = [f"The region has {len(curves):,} curve{'s' * (len(curves) != 1)}, and the cell is {noun}."]
+    return _list_curves(curves, f"the cell is {noun}", lambda number: " on the reference cell" * nodal[number])
+
+
+def describe_plane(curves: Sequence[Coefficients]) -> str:
+    """Tell each curve's kind, where there is no cell."""
+    return _list_curves(curves, "the integral is over the plane")
+
+
+def _list_curves(curves: Sequence[Coefficients], place: str, remark: Callable[[int], str] = lambda _: "") -> str:
+    lines = [f"The region has {len(curves):,} curve{'s' * (len(curves) != 1)}, and {place}."]
     for number, f in enumerate(curves[:_CURVES_SHOWN]):
-        lines.append(f"  curve {number} is {_KINDS[classify(f)]}{' on the reference cell' * nodal[number]}")
+        lines.append(f"  curve {number} is {_KINDS[classify(f)]}{remark(number)}")
     return "\n".join(lines + ["  ..."] * (len(curves) > _CURVES_SHOWN))
 
 

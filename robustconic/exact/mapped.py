@@ -6,6 +6,7 @@ from itertools import chain, combinations_with_replacement
 from flint import fmpq_poly
 from gmpy2 import mpq
 
+from robustconic.cells.tiles import REFERENCE
 from robustconic.exact.arithmetic import RATIONALS, as_mpq
 from robustconic.exact.arrangement import Arrangement
 from robustconic.exact.conic import Coefficients, Conic, Pair, Triangle, degree_of, evaluate
@@ -14,11 +15,9 @@ from robustconic.exact.pieces import Point
 from robustconic.exact.predicates import classify_triangle
 from robustconic.exact.quantity import Quantity
 from robustconic.exact.surd import sign
-from robustconic.regions import FALSE, TRUE, Formula
+from robustconic.regions import FALSE, ONE_CURVE, TRUE, Formula
 
 _ZERO, _ONE = mpq(0), mpq(1)
-_REFERENCE = (_ZERO, _ZERO), (_ONE, _ZERO), (_ZERO, _ONE)
-_INSIDE = Formula(1, (), 0)
 
 
 class QuadraticMap:
@@ -28,7 +27,7 @@ class QuadraticMap:
         self.x, self.y = x, y
         (xs, xt), (ys, yt) = (((c[1], 2 * c[3], c[4]), (c[2], c[4], 2 * c[5])) for c in (x, y))
         jacobian = [one - other for one, other in zip(_times(xs, yt), _times(xt, ys), strict=True)]
-        self.turn = classify_triangle(jacobian, _REFERENCE) if any(jacobian) else 0
+        self.turn = classify_triangle(jacobian, REFERENCE) if any(jacobian) else 0
         self.density = [self.turn * term for term in jacobian]
         self._conics = Conic(x), Conic(y)
 
@@ -59,7 +58,7 @@ class CurvedOverlay(Traced):
     def __init__(self, curves: Sequence[Coefficients], formula: Formula, image: QuadraticMap) -> None:
         super().__init__(Point(image.x[0], image.y[0]), [*image.x, *image.y])
         if image.turn:
-            for part, cutting, rest in simple_parts(curves, formula, _REFERENCE, image.rough_side):
+            for part, cutting, rest in simple_parts(curves, formula, REFERENCE, image.rough_side):
                 self._add_image(image, part, cutting, rest)
 
     def _add_image(self, image: QuadraticMap, triangle: Triangle, curves: list[Coefficients], formula: Formula) -> None:
@@ -147,7 +146,7 @@ def on_image(
     """
 
     def rough(f: Coefficients, is_plane: bool) -> int:
-        return image.rough_side(f, _REFERENCE) if is_plane else classify_triangle(f, _REFERENCE)
+        return image.rough_side(f, REFERENCE) if is_plane else classify_triangle(f, REFERENCE)
 
     def side(own: list[Coefficients], formula: Formula) -> int:
         if not CurvedOverlay(own, formula, image).has_area:
@@ -156,7 +155,7 @@ def on_image(
 
     formula, kept = formula.reduced(list(map(rough, curves, in_plane)))
     if len({in_plane[k] for k in kept}) == 2:
-        formula, again = formula.reduced([side([curves[k]], _INSIDE) if in_plane[k] else 0 for k in kept])
+        formula, again = formula.reduced([side([curves[k]], ONE_CURVE) if in_plane[k] else 0 for k in kept])
         kept = [kept[k] for k in again]
     left, kinds = [curves[k] for k in kept], {in_plane[k] for k in kept}
     if len(kinds) == 2:
@@ -167,7 +166,7 @@ def on_image(
         if not (verdict := side(left, formula)):
             return None
         left, formula = [], Formula(0, (), TRUE if verdict > 0 else FALSE)
-    return Pulled(Overlay(left, formula, _REFERENCE), image, weight)
+    return Pulled(Overlay(left, formula, REFERENCE), image, weight)
 
 
 def _times(p: Coefficients, q: Coefficients) -> list[mpq]:

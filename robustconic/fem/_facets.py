@@ -13,7 +13,7 @@ import numpy as np
 from gmpy2 import mpq
 
 from robustconic import arguments
-from robustconic.arguments.problem import exact_curve
+from robustconic.arguments.expansion import exact_curve
 from robustconic.fem._cells import Indices, Mask, midside_offsets
 from robustconic.fem._cut_mesh import CutMesh, is_nodal
 from robustconic.geometry.containment import classify_cells

@@ -8,6 +8,7 @@ from robustconic._escalation import read_workers, warn_of_overflow
 from robustconic._posing import pose
 from robustconic.arguments import Problem
 from robustconic.cells import Mesh, Triangles
+from robustconic.cells.tiles import REFERENCE
 from robustconic.fem._forms import SIDE_PAIRS, Kind, element_form
 from robustconic.kernel import ElementForm
 from robustconic.parsing import terms
@@ -15,8 +16,6 @@ from robustconic.parsing.interval import NOT_NEGATIVE
 from robustconic.typing import ArrayLike, Between, Floats, Integer, RegionLike
 
 __all__ = ["load_vectors", "mass_matrices", "stiffness_matrices"]
-
-_REFERENCE = ((mpq(0), mpq(0)), (mpq(1), mpq(0)), (mpq(0), mpq(1)))
 
 
 def mass_matrices(
@@ -136,5 +135,5 @@ def _exact_entries(problem: Problem, cell: int, form: ElementForm) -> Floats:
         integrands[entry][moment] += coefficient * metrics[metric]
     x, y = (terms.from_coefficients((v0, v1 - v0, v2 - v0)) for v0, v1, v2 in zip(a, b, c, strict=True))
     curves = [terms.to_coefficients(terms.substitute(terms.from_coefficients(f), x, y), 2) for f in part.curves]
-    region = exact.Overlay(curves, problem.formula, _REFERENCE)
+    region = exact.Overlay(curves, problem.formula, REFERENCE)
     return np.array([exact.nearest(region.integral(tuple(g)))[0] for g in integrands])

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from robustconic import arguments, kernel
-from robustconic._escalation import shares_area
+from robustconic._escalation import sharing_area
 from robustconic._posing import read_tiles
 from robustconic.arguments import Numbers, Problem
 from robustconic.cells import Grid, Polygons, Triangles, read_cells
@@ -173,7 +173,7 @@ def _contains(region: object, points: object) -> Any:
 def _without_cells(region: Region, shape: tuple[int, ...]) -> Problem:
     if any(factor.nodal for curve in compiled(region)[0] for factor in curve.f):
         raise TypeError("region is given by Nodal values, which define a polynomial only on a cell")
-    problem = Problem(region, np.zeros((3, 2)), 1, NOT_NEGATIVE)
+    problem = Problem.without_cells(region)
     return problem.on(problem.cells, shape)
 
 
@@ -181,13 +181,6 @@ def _without_cells(region: Region, shape: tuple[int, ...]) -> Problem:
 def _classify_cells(region: object, cells: object) -> Any:
     found, tiles = any_region(region, "region"), read_tiles(cells)
     shape = arguments.broadcast(region=found.shape, cells=tiles.shape)
-    inside, outside = (_sharing_area(Problem(part, tiles, 1, NOT_NEGATIVE)) for part in (found, ~found))
+    inside, outside = (sharing_area(Problem(part, tiles, 1, NOT_NEGATIVE)) for part in (found, ~found))
     answers = np.where(inside, ~outside, np.int8(-1))
     return answers.reshape(shape) if shape else answers.item()
-
-
-def _sharing_area(problem: Problem) -> NDArray[np.bool_]:
-    shares = np.zeros(problem.size, bool)
-    for case in kernel.sharing_area(problem, shares, None):
-        shares[case] = shares_area(problem, case)
-    return shares

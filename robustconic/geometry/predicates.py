@@ -11,7 +11,7 @@ from typing import Any, Final, overload
 import numpy as np
 
 from robustconic import arguments, exact, kernel
-from robustconic._escalation import REFERENCE
+from robustconic.cells.tiles import REFERENCE
 from robustconic.exact import predicates as rational
 from robustconic.geometry._batch import Batch, conic_in_the_plane, read_points
 from robustconic.geometry._types import Answers, OneConic

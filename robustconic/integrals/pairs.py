@@ -7,12 +7,11 @@ from typing import Any, Literal, NamedTuple, overload
 import numpy as np
 
 from robustconic import exact, kernel
-from robustconic._escalation import read_workers
+from robustconic._escalation import read_workers, sharing_area
 from robustconic._posing import read_tiles
 from robustconic.arguments import Problem, common_batch, polynomial
 from robustconic.cells.tiles import Indices
 from robustconic.integrals import totals
-from robustconic.integrals.rounding import sharing_area
 from robustconic.integrals.spoiling import spoilt
 from robustconic.integrals.sweeps import unswept
 from robustconic.kernel import Floats
@@ -91,7 +90,7 @@ def overlaps(
     array([3.14159265, 3.14159265])
     """
     region, tiles, threads = any_region(shapes, "shapes"), read_tiles(cells), read_workers(workers)
-    alone = Problem(region, np.zeros((3, 2)), 1, NOT_NEGATIVE)
+    alone = Problem.without_cells(region)
     if alone.is_nodal():
         raise ValueError("shapes must be given in x and y: Nodal values belong to one cell each")
     on_cells = Problem(1, tiles, g, NOT_NEGATIVE)

@@ -1,10 +1,9 @@
 """Each case of a problem through the kernel, and through the exact engine if the kernel hands it over."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from robustconic import exact, kernel
-from robustconic._escalation import exact_integral, shares_area, warn_of_overflow
+from robustconic._escalation import exact_integral, warn_of_overflow
 from robustconic.arguments import Problem
 from robustconic.kernel import Floats
 
@@ -19,11 +18,3 @@ def rounded(
         largest = max(largest, abs(value))
     warn_of_overflow(largest)
     return values
-
-
-def sharing_area(problem: Problem, workers: int | None = None) -> NDArray[np.bool_]:
-    """Whether each case's region and cell have any area in common, in a flat array."""
-    shares = np.zeros(problem.size, bool)
-    for case in kernel.sharing_area(problem, shares, workers):
-        shares[case] = shares_area(problem, case)
-    return shares

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from robustconic._escalation import sharing_area
 from robustconic.arguments import Problem
 from robustconic.cells.tiles import Indices
-from robustconic.integrals.rounding import rounded, sharing_area
+from robustconic.integrals.rounding import rounded
 from robustconic.kernel import Floats
 from robustconic.parsing.scanning import entry_name, unravel
 

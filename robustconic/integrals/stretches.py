@@ -4,6 +4,7 @@ import numpy as np
 
 from robustconic import exact, kernel
 from robustconic.arguments import Problem
+from robustconic.arguments.mapped import mapped_parts
 from robustconic.cells.tiles import Indices
 from robustconic.kernel import Floats
 
@@ -18,7 +19,7 @@ def stretches(problem: Problem, workers: int | None = None) -> tuple[Indices, Fl
     table = np.zeros((problem.size, min(len(problem.curves) + 1, _MOST_BY_KERNEL), 3))
     cases, found = [], []
     for case in kernel.stretches(problem, table, workers):
-        (((_, x, y), curves, _, weight, _),) = problem.mapped_parts(case)
+        (((_, x, y), curves, _, weight, _),) = mapped_parts(problem, case)
         own = exact.Intervals(curves, problem.formula, x, y, weight).stretches()
         table[case] = 0
         cases += [case] * len(own)

@@ -1,6 +1,5 @@
 """Integrals over the part of each cell that lies in a region."""
 
-import math
 from typing import Any, Literal, TypedDict, Unpack, overload
 
 import numpy as np
@@ -9,10 +8,8 @@ from numpy.typing import NDArray
 from robustconic import arguments, exact, kernel
 from robustconic._escalation import exact_integral, exact_moments, read_tolerance, read_workers, warn_of_overflow
 from robustconic._posing import pose
-from robustconic.arguments import Problem
 from robustconic.enclosure import Enclosure
 from robustconic.integrals import totals
-from robustconic.integrals.explanation import Explanation, Reason
 from robustconic.integrals.rounding import rounded
 from robustconic.integrals.spoiling import refuse_spoilt, spoilt, spoilt_total
 from robustconic.integrals.sweeps import swept
@@ -32,7 +29,7 @@ from robustconic.typing import (
     RegionLike,
 )
 
-__all__ = ["enclose", "explain", "integrate", "moments"]
+__all__ = ["enclose", "integrate", "moments"]
 
 
 class _Effort(TypedDict, total=False):
@@ -161,7 +158,7 @@ def _integrate(
     engine: object,
     workers: object,
     triangles: object,
-) -> float | Floats:
+) -> Any:
     if engine not in ("auto", "exact"):
         raise ValueError(f'engine must be "auto" or "exact", not {engine!r}')
     tolerance, threads = read_tolerance(rtol, atol), read_workers(workers)
@@ -176,7 +173,7 @@ def _integrate(
         return value
     values = rounded(problem, tolerance, engine == "auto", threads)
     np.put(values, *spoilt(problem, threads))
-    return values.reshape(problem.shape) if problem.shape else values.item()
+    return problem.shaped(values)
 
 
 @overload
@@ -250,7 +247,7 @@ def enclose(
     if total:
         return exact.enclose(totals.exact_total(problem, True, None), digits)
     enclosures = (exact.enclose(exact_integral(problem, cell), digits) for cell in range(problem.size))
-    return _shaped(np.fromiter(enclosures, object, problem.size), problem)
+    return problem.shaped(np.fromiter(enclosures, object, problem.size))
 
 
 @kernel.standard_arithmetic
@@ -310,56 +307,3 @@ def moments(
             largest = max(largest, np.abs(values[case]).max())
         warn_of_overflow(largest)
     return values.reshape(*problem.shape, values.shape[1])
-
-
-@kernel.standard_arithmetic
-def explain(
-    f: RegionLike,
-    cells: CellsLike | None = None,
-    g: PolynomialLike = 1,
-    *,
-    between: Between = NOT_NEGATIVE,
-    triangles: CellsLike | None = None,
-) -> Explanation:
-    """Integrate as `integrate` does, and tell how each value was settled.
-
-    Returns
-    -------
-    Explanation
-        With `.value`, `.escalated` and `.bits`. Printed for one case, it describes the geometry too.
-
-    Examples
-    --------
-    >>> explain("x^2 + y^2 <= 1", [(0, 0), (2, 0), (0, 2)]).escalated
-    False
-    >>> explain("x^2 + y^2 <= 1", [(0, 0), (2, 0), (0, 2)], "x - y").escalated  # zero by symmetry
-    True
-    """
-    problem = pose(f, cells, g, between, triangles=triangles)
-    values, statuses = np.zeros(problem.size), np.zeros(problem.size, np.uint8)
-    cases = list(kernel.values(problem, values, statuses=statuses))
-    bits = np.select([statuses == kernel.Status.BY_FLOATS, statuses == kernel.Status.BY_DEEP_BALLS], [53, 159], 106)
-    reasons = np.zeros(problem.size, np.uint8)
-    for case in cases:
-        values[case], bits[case] = exact.nearest(exact_integral(problem, case))
-        reasons[case] = _reason(problem, case, statuses[case])
-    warn_of_overflow(np.abs(values[cases]).max(initial=0))
-    np.put(values, *spoilt(problem, None))
-    return Explanation(problem, *(_shaped(array, problem) for array in (values, reasons != 0, bits, reasons)))
-
-
-def _reason(problem: Problem, case: int, status: int) -> Reason:
-    if loading.extension is None:
-        return Reason.NO_KERNEL
-    if status == kernel.Status.BEYOND_REACH:
-        return Reason.BEYOND_REACH
-    # A row that all cases share may hold any numbers, but the vertices may not.
-    rows = [numbers.exact(problem.shape, case) for numbers in problem.operands() if math.prod(numbers.batch) > 1]
-    rows += problem.cells._points(problem.cell_of(case))
-    if any(np.isnan(arguments.as_floats(np.array(row, object))).any() for row in rows):
-        return Reason.NOT_FLOATS
-    return Reason.SIGN_IN_DOUBT if status == kernel.Status.SIGN_IN_DOUBT else Reason.BALL_TOO_WIDE
-
-
-def _shaped(flat: np.ndarray[Any, Any], problem: Problem) -> Any:
-    return flat.reshape(problem.shape) if problem.shape else flat.item()

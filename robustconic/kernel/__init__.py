@@ -1,28 +1,20 @@
 """Internal: the compiled kernel, which settles nearly every case in floats and hands over what it cannot prove."""
 
-from robustconic.kernel.calls import (
-    ElementForm,
-    Status,
-    Sum,
-    element_matrices,
-    group_sums,
-    moments,
-    sharing_area,
-    stretches,
-    values,
-)
+from robustconic.kernel.calls import moments, sharing_area, stretches, values
 from robustconic.kernel.loading import description, instruction_sets, standard_arithmetic, using
+from robustconic.kernel.matrices import ElementForm, element_matrices
 from robustconic.kernel.packing import Floats, operands_of, slabs
 from robustconic.kernel.polygons import near_pairs, triangulate
 from robustconic.kernel.predicates import (
     contains,
     crossings,
-    incircle_estimates,
     locate_in_rings,
     predicate,
     segment_crossings,
 )
-from robustconic.kernel.probes import ball_operation, balls, filter_estimates
+from robustconic.kernel.probes import ball_operation, balls, filter_estimates, incircle_estimates
+from robustconic.kernel.status import Status
+from robustconic.kernel.sums import Sum, group_sums
 from robustconic.kernel.sweep import Sweep
 
 __all__ = [

@@ -20,6 +20,7 @@ Floats: TypeAlias = NDArray[np.float64]
 Operand: TypeAlias = tuple[Floats, int, int] | tuple[Floats, int, int, int]
 Scene: TypeAlias = tuple[Any, ...]
 
+MOSAIC_WEIGHT = 4  # the work on a case of jobs/mosaic.hpp, in plain triangles
 _SLAB_CELLS = 1 << 20
 _CONVERTED_NUMBERS = 1 << 20
 _CELLS_FOR_A_THREAD = 1 << 13

@@ -11,7 +11,6 @@ from robustconic.cells.tiles import Indices
 from robustconic.kernel import loading
 from robustconic.kernel.packing import Slab, operands_of, slabs, table
 from robustconic.kernel.recasting import spans
-from robustconic.parsing.interval import NOT_NEGATIVE
 
 _PAIRS_AT_A_TIME = 1 << 17
 
@@ -32,7 +31,7 @@ def near_pairs(shapes: Problem, cells: Tiles) -> Iterator[Indices]:
     """shape·count + cell for all pairs that may share area, in order, some whole shapes at a time."""
     cells = spans(cells) if isinstance(cells, Mapped) else cells
     count = math.prod(cells.shape)
-    plain, order, boxes = Problem(1, np.zeros((3, 2)), 1, NOT_NEGATIVE).on(cells, cells.shape), None, None
+    plain, order, boxes = Problem.without_cells(1).on(cells, cells.shape), None, None
     if not isinstance(cells, Grid):
         order, boxes = np.zeros(count, np.int64), np.zeros((4 * count, 4))
         scene = Slab(cells.shape, (), cells.shape, 0, count, tails=True).scene(plain)

@@ -111,15 +111,8 @@ def fixed_region(
     curves, formula = compiled(region)
     if region.shape or len(curves) + len(formula.gates) > most_nodes or any(f.nodal for c in curves for f in c.f):
         return None
-    rows = Problem(region, np.zeros((3, 2)), 1, NOT_NEGATIVE).exact_curves(0)
+    rows = Problem.without_cells(region).exact_curves(0)
     return [slab.product([from_exact(row)]) for row in rows], formula.gates, formula.root, False
-
-
-def incircle_estimates(points: Floats) -> Floats:
-    """For an array of shape (n, 4, 2), the incircle filter's values and error bounds. For tests and fuzzing."""
-    out = np.zeros((len(points), 2))
-    loading.required("a probe").incircle_estimates(np.ascontiguousarray(points, np.float64), out)
-    return out
 
 
 def _handed_over(slab: Slab, answers: NDArray[np.int8]) -> Iterator[int]:

@@ -5,13 +5,14 @@ import numpy as np
 from robustconic.arguments import Problem
 from robustconic.kernel import calls, loading
 from robustconic.kernel.packing import Floats, slabs
+from robustconic.kernel.status import Status
 
 
 def balls(problem: Problem, rtol: float = 0) -> Floats:
     """The last ball of each case, or NaN where there was none. A loose `rtol` stops at an earlier, wider one."""
     found, statuses = np.zeros((problem.size, 3)), np.zeros(problem.size, np.uint8)
     for cell in calls.values(problem, np.zeros(problem.size), (rtol, 0), statuses=statuses, balls=found):
-        if statuses[cell] == calls.Status.SIGN_IN_DOUBT or not np.isfinite(found[cell]).all():
+        if statuses[cell] == Status.SIGN_IN_DOUBT or not np.isfinite(found[cell]).all():
             found[cell] = np.nan
     return found.reshape(*problem.shape, 3)
 
@@ -29,4 +30,11 @@ def filter_estimates(problem: Problem) -> Floats:
     """For one case with a single factor in f, the filter's (value, error bound) of each bᵢⱼ and of the lower level."""
     (slab,), out = slabs((), (), tails=True), np.zeros((7, 2))
     loading.required("a probe").filter_estimates(slab.regions(problem), out)
+    return out
+
+
+def incircle_estimates(points: Floats) -> Floats:
+    """For an array of shape (n, 4, 2), the incircle filter's values and error bounds."""
+    out = np.zeros((len(points), 2))
+    loading.required("a probe").incircle_estimates(np.ascontiguousarray(points, np.float64), out)
     return out

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from robustconic.arguments import Problem
 from robustconic.cells.tiles import Indices
 from robustconic.kernel import loading
-from robustconic.kernel.calls import Status
 from robustconic.kernel.packing import Floats, operands_of, slabs
+from robustconic.kernel.status import Status
 from robustconic.parsing.forms import Form
 
 _NODE_WIDTH = 7

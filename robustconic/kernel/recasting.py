@@ -13,8 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from robustconic.arguments import Factor, Numbers, Problem, as_floats
+from robustconic.arguments.mapped import on_reference_cell
 from robustconic.cells import CurvedTiling, Mapped, Quadrilaterals, Tiles, Tiling, Triangles
-from robustconic.cells.tiles import Indices
+from robustconic.cells.tiles import HALVES, Indices
 from robustconic.kernel.packing import Floats
 from robustconic.parsing.forms import Form
 from robustconic.parsing.terms import MAX_DEGREE
@@ -22,7 +23,6 @@ from robustconic.regions import TRUE, Curve, Formula
 
 Mask: TypeAlias = NDArray[np.bool_]
 
-_HALVES = np.array([[0, 1, 2], [0, 2, 3]])
 _SIDES = np.array([[1, 0, 3], [2, 1, 4], [0, 2, 5]])  # backwards, so that a side that bulges to the right adds area
 _PIECES = np.vstack([[0, 1, 2], _SIDES])
 # The reference triangle, and one that stands on the standard segment's chord and is clear of its arc.
@@ -102,7 +102,7 @@ def _recast(own: _Cases, may_share_area: Callable[[Problem], Mask]) -> Iterator[
 def _on_reference(own: _Cases) -> Recast:
     if 2 + sum(factor.degree * (1 if factor.nodal else 2) for factor in own.problem.g) > MAX_DEGREE:
         return Recast(own.cases, None)
-    return Recast(own.cases, own.problem.in_reference().of(own.integrand(_map(own.nodes, Form.DENSITY, 1))))
+    return Recast(own.cases, on_reference_cell(own.problem).of(own.integrand(_map(own.nodes, Form.DENSITY, 1))))
 
 
 def _as_straight(own: _Cases) -> Recast:
@@ -182,7 +182,7 @@ def _map(nodes: Floats, form: Form, core: int) -> Factor:
 
 def _in_halves(corners: Floats) -> Tiling:
     count = len(corners)
-    tiles = (4 * np.arange(count)[:, None, None] + _HALVES).reshape(-1, 3)
+    tiles = (4 * np.arange(count)[:, None, None] + HALVES).reshape(-1, 3)
     return Tiling((count,), Numbers(corners.reshape(-1, 2), 1), tiles, 2 * np.arange(count + 1), None)
 
 

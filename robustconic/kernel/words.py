@@ -4,7 +4,7 @@ import contextlib
 import functools
 import math
 from collections.abc import Sequence
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from gmpy2 import lcm, mpq
@@ -13,8 +13,7 @@ from numpy.typing import NDArray
 from robustconic._rounding import nearest_float
 from robustconic.kernel import loading
 from robustconic.parsing.scanning import as_floats, compact
-
-Floats: TypeAlias = NDArray[np.float64]
+from robustconic.typing import Floats
 
 _SMALLEST = 2.0**-900  # below this, a number is not within a relative error of its first word
 _as_rationals = np.frompyfunc(lambda number: mpq(*number.as_integer_ratio()), 1, 1)  # quicker than mpq(float)

@@ -7,17 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from robustconic.arguments import Problem
-from robustconic.arguments.problem import MappedPart
+from robustconic.arguments.mapped import MappedPart, mapped_parts
 from robustconic.cells import Chart, Mapped
-from robustconic.cells.mapped import REFERENCE
+from robustconic.cells.tiles import REFERENCE
 from robustconic.exact.conic import Coefficients, Triangle
 from robustconic.exact.mapped import CurvedOverlay, QuadraticMap
 from robustconic.exact.predicates import classify_triangle
 from robustconic.plotting._frames import Frame
 from robustconic.plotting._tracing import Polyline, covering, outline
-from robustconic.regions import Formula
+from robustconic.regions import ONE_CURVE, Formula
 
-_ONE_CURVE = Formula(1, (), 0)
 _LONGEST_STEP = 1 / 32  # of a reference cell, whose straight lines bend on the way to the picture
 
 
@@ -47,7 +46,7 @@ def over_view(problem: Problem, case: int, frame: Frame, low: Polyline, high: Po
 def in_cell(problem: Problem, case: int, frame: Frame) -> Iterator[Layer]:
     """Yield a case's region on each tile of its cell."""
     if isinstance(problem.cells, Mapped):
-        for mapped in problem.mapped_parts(case):
+        for mapped in mapped_parts(problem, case):
             yield _on_chart(problem, mapped, frame, problem.cell_of(case))
     else:
         for triangle, curves, _, _ in problem.parts(case):
@@ -57,7 +56,7 @@ def in_cell(problem: Problem, case: int, frame: Frame) -> Iterator[Layer]:
 def _traced(problem: Problem, curves: Sequence[Coefficients], formula: Formula, triangle: Triangle) -> Layer:
     loops, borders = outline(curves, formula, triangle)
     if problem.band is not None and len(curves) == 2 and not any(map(operator.add, *curves)):  # equal bounds
-        borders = outline(curves[:1], _ONE_CURVE, triangle)[1]
+        borders = outline(curves[:1], ONE_CURVE, triangle)[1]
     return Layer(loops, borders)
 
 

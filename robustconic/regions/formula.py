@@ -48,3 +48,6 @@ class Formula(NamedTuple):
         curves = [node for node in nodes if node < self.size]
         rest = (tuple(place[literal >> 1] + literal % 2 for literal in gates[node]) for node in nodes[len(curves) :])
         return Formula(len(curves), tuple(rest), place[root >> 1] + root % 2), curves
+
+
+ONE_CURVE = Formula(1, (), 0)

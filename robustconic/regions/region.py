@@ -14,11 +14,10 @@ from robustconic.parsing.factors import Factor
 from robustconic.parsing.forms import Form
 from robustconic.parsing.text import MAX_NESTING
 from robustconic.regions.curves import Curve
-from robustconic.regions.formula import FALSE, TRUE, Formula
+from robustconic.regions.formula import FALSE, ONE_CURVE, TRUE, Formula
 
 MAX_CURVES = 10_000
 _PICKLE_VERSION = 1
-_ONE_CURVE = Formula(1, (), 0)
 
 
 class Regional:
@@ -144,7 +143,7 @@ class _Node:
         self.curve, self.operands, self.shape = curve, operands, shape
         self.count: int = sum(operand._node.count for operand in operands) if curve is None else 1  # at most
         self.depth: int = max((operand._node.depth + (not _continues(operand)) for operand in operands), default=0)
-        self.compiled: tuple[tuple[Curve, ...], Formula] | None = None if curve is None else ((curve,), _ONE_CURVE)
+        self.compiled: tuple[tuple[Curve, ...], Formula] | None = None if curve is None else ((curve,), ONE_CURVE)
 
 
 def _from_node(node: _Node, negated: bool) -> Region:

@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 
 from robustconic.arguments import Problem, as_floats
 from robustconic.cells import CurvedTiling, Grid, Polygons, Tiles, Tiling
-from robustconic.cells.tiles import Indices
+from robustconic.cells.tiles import HALVES, Indices
 from robustconic.parsing import rows
 from robustconic.rules._gauss import gauss_rule
 from robustconic.rules._nodes import Nodes
-from robustconic.rules._tiles import GRID_HALVES, TileSet, rectangles
+from robustconic.rules._tiles import TileSet, rectangles
 from robustconic.typing import Floats
 
 _SQUARE: Floats = np.array([(0.0, 0.0), (1, 0), (1, 1), (0, 1)])
@@ -149,7 +149,7 @@ class _GridChart(_Quadrilaterals):
         return np.zeros((len(cells), 2))
 
     def _model_vertices(self, tiles: TileSet) -> Floats:
-        return np.take(_SQUARE[GRID_HALVES], tiles.numbers % 2, axis=0)
+        return np.take(_SQUARE[HALVES], tiles.numbers % 2, axis=0)
 
 
 class SquareChart(_GridChart):

@@ -11,10 +11,10 @@ from gmpy2 import mpq
 from numpy.typing import NDArray
 
 from robustconic import exact
-from robustconic._escalation import REFERENCE
 from robustconic._rounding import nearest_float
 from robustconic.arguments import MAX_DEGREE
 from robustconic.cells import Triangle
+from robustconic.cells.tiles import REFERENCE
 from robustconic.exact.arithmetic import ball, ends, working_precision
 from robustconic.exact.conic import Coefficients, Conic, evaluate
 from robustconic.exact.contours import Arc, Border, Contours

@@ -9,6 +9,7 @@ import functools
 import numpy as np
 
 from robustconic.arguments import Problem
+from robustconic.arguments.mapped import on_reference_cell
 from robustconic.cells import CurvedTiling, CurvedTriangles, Mapped, Quadrilaterals
 from robustconic.kernel.quadrature import Request
 from robustconic.kernel.recasting import by_case
@@ -50,7 +51,7 @@ def on_mapped_cells(problem: Problem, chart: Chart, request: Request) -> Nodes:
 def _through_reference(problem: Problem, request: Request) -> Nodes:
     """On a quadrilateral the Jacobian is linear. Along an interface, so is what turns the normal."""
     assert isinstance(problem.cells, Mapped)
-    is_square, pulled = isinstance(problem.cells, Quadrilaterals), problem.in_reference()
+    is_square, pulled = isinstance(problem.cells, Quadrilaterals), on_reference_cell(problem)
     chart = SquareChart(request.degree + 1) if is_square else Chart()
     raised = request._replace(degree=2 * request.degree + (1 if is_square or request.interface else 2), compact=False)
     nodes = build(pulled, chart, raised._replace(degree=0) if request.interface else raised)

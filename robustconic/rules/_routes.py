@@ -10,10 +10,9 @@ from gmpy2 import mpq
 
 from robustconic._posing import read_tiles
 from robustconic.arguments import Numbers, Problem, as_floats
-from robustconic.arguments.problem import MappedPart
+from robustconic.arguments.mapped import MappedPart, mapped_parts
 from robustconic.cells import Mapped, Polygons, Quadrilaterals, Triangles
-from robustconic.cells.mapped import REFERENCE
-from robustconic.cells.tiles import Indices
+from robustconic.cells.tiles import HALVES, REFERENCE, Indices
 from robustconic.exact.conic import Coefficients, Conic
 from robustconic.exact.mapped import CurvedOverlay, QuadraticMap
 from robustconic.exact.predicates import classify_triangle
@@ -26,7 +25,6 @@ from robustconic.regions.region import of_curve
 from robustconic.rules._charts import Chart, chart_of
 from robustconic.rules._escalated import strict_verdict
 from robustconic.rules._images import rounded
-from robustconic.rules._tiles import GRID_HALVES
 
 
 class Route(NamedTuple):
@@ -88,7 +86,7 @@ def routes(problem: Problem, chart: Chart, interface: bool) -> Iterator[Route]:
 def _straightened(problem: Problem, nodes: Array) -> tuple[Problem, Chart]:
     if nodes.shape[1] == 6:
         return problem.onto(Triangles(Numbers(nodes[:, :3], 2))), Chart()
-    polygons, halves = Polygons.of_array(nodes), 4 * np.arange(len(nodes))[:, None, None] + GRID_HALVES
+    polygons, halves = Polygons.of_array(nodes), 4 * np.arange(len(nodes))[:, None, None] + HALVES
     polygons.tiling = polygons.tiled(halves.reshape(-1, 3), 2 * np.arange(len(nodes) + 1))
     return problem.onto(polygons.tiling), chart_of(polygons)
 
@@ -136,7 +134,7 @@ def _exact_way(
     problem: Problem, case: int, formula: Formula, kept: list[int], interface: bool
 ) -> tuple[_Way, Formula, tuple[int, ...]]:
     """Put in true or false for the curves that do not cut the cell: first in s and t, and then in x and y."""
-    parts = list(problem.mapped_parts(case))
+    parts = list(mapped_parts(problem, case))
     for in_plane in False, True:
         found = (
             {_verdict(part, k, interface) for part in parts} if parts[0].in_plane[k] == in_plane else {0} for k in kept

@@ -9,14 +9,12 @@ from numpy.typing import NDArray
 
 from robustconic.arguments import Band, Numbers, Problem, expand_reference
 from robustconic.cells import Grid, Triangle, Triangles
-from robustconic.cells.tiles import Indices, Tiling
+from robustconic.cells.tiles import HALVES, Indices, Tiling
 from robustconic.parsing import rows
 from robustconic.parsing.factors import Factor
 from robustconic.parsing.forms import Form
 from robustconic.parsing.interval import NOT_NEGATIVE
 from robustconic.rules._nodes import ranges
-
-GRID_HALVES: Indices = np.array([[0, 1, 2], [0, 2, 3]])  # as Grid has them, among a rectangle's corners
 
 
 def rectangles(grid: Grid, cells: Indices) -> NDArray[np.generic]:
@@ -39,7 +37,7 @@ class TileSet(NamedTuple):
         if isinstance(tiles, Triangles):
             return cls(problem, cases, cells, _picked(tiles.numbers, problem, cases, shared=False).array)
         if isinstance(tiles, Grid):
-            vertices = rectangles(tiles, cells)[:, GRID_HALVES].reshape(-1, 3, 2)
+            vertices = rectangles(tiles, cells)[:, HALVES].reshape(-1, 3, 2)
             return cls(problem, cases.repeat(2), np.add.outer(2 * cells, [0, 1]).ravel(), vertices)
         assert isinstance(tiles, Tiling)
         counts = tiles.starts[cells + 1] - tiles.starts[cells]

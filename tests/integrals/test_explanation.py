@@ -79,6 +79,16 @@ def test_a_region_on_a_polygon_tells_each_curve():
     ]
 
 
+def test_without_cells_it_speaks_of_the_plane():
+    assert str(rc.explain("x^2 + y^2 <= 1 and y >= 0")).splitlines()[:4] == [
+        "The integral is 1.5707963267948966.",
+        "The region has 2 curves, and the integral is over the plane.",
+        "  curve 0 is an ellipse",
+        "  curve 1 is a line",
+    ]
+    assert "1 curve, and the integral is over the plane" in str(rc.explain("x^2 + y^2 <= -1"))
+
+
 def test_a_grid_has_an_entry_for_each_cell():
     explained = rc.explain("x <= 1.5 and y <= 0.5", rc.Grid([0, 1, 2, 3], [0, 1]), rc.PerCell([2, INF, INF]))
     assert explained.value.tolist() == [[1, INF, 0]]

@@ -6,8 +6,8 @@ from fractions import Fraction
 import numpy as np
 
 import robustconic as rc
-from robustconic._escalation import REFERENCE, reference_case
-from robustconic.arguments import Problem
+from robustconic.arguments import Problem, expand_reference
+from robustconic.cells.tiles import REFERENCE
 
 S, T = rc.x, rc.y
 
@@ -29,8 +29,10 @@ def wild(degree, s, t):
 
 def on_reference(case):
     """The case's f in (s, t), and its triangle's two edges."""
-    reference, (a, b, c) = reference_case(Problem(case.f, case.triangle, 1, case.between), 0)
-    return rc.Polynomial(list(reference.f)), (b[0] - a[0], b[1] - a[1]), (c[0] - a[0], c[1] - a[1])
+    problem = Problem(case.f, case.triangle, 1, case.between)
+    a, b, c = triangle = problem.case(0).triangle
+    f = expand_reference(problem.f, (), 0, triangle)
+    return rc.Polynomial(list(f)), (b[0] - a[0], b[1] - a[1]), (c[0] - a[0], c[1] - a[1])
 
 
 def at_nodes(rule, degree):
