@@ -6,6 +6,7 @@ import numpy as np
 from gmpy2 import mpq
 
 from robustconic import exact, kernel
+from robustconic._rounding import exponent
 from robustconic.arguments import Problem
 from robustconic.arguments.problem import NO_CELL, is_float_mesh
 from robustconic.cells import CurvedTiling, Fault, Polygons, Tiles, read_cells
@@ -63,7 +64,7 @@ def _padded(box: exact.Box) -> list[mpq]:
     size = max(box.x1 - box.x0, box.y1 - box.y0, max(map(abs, box)) / 2**44)
     if not size:
         return list(box)
-    step = mpq(2) ** (size.numerator.bit_length() - size.denominator.bit_length() - 6)
+    step = mpq(2) ** (exponent(size) - 6)
     lows = (math.floor(end / step) - margin for end, margin in ((box.x0, 2), (box.y0, 7)))
     highs = (math.ceil(end / step) + margin for end, margin in ((box.x1, 13), (box.y1, 3)))
     return [steps * step for steps in (*lows, *highs)]

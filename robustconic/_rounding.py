@@ -15,10 +15,10 @@ def float_rank(value: mpq) -> int:
     top, bottom = abs(value.numerator), value.denominator
     if not top:
         return 0
-    exponent = top.bit_length() - bottom.bit_length()
-    if top << max(-exponent, 0) < bottom << max(exponent, 0):
-        exponent -= 1
-    ulp = max(exponent - 52, -1074)
+    power = top.bit_length() - bottom.bit_length()
+    if top << max(-power, 0) < bottom << max(power, 0):
+        power -= 1
+    ulp = max(power - 52, -1074)
     top, bottom = top << max(-ulp, 0), bottom << max(ulp, 0)
     significand, rest = divmod(top, bottom)
     if 2 * rest + (significand & 1) > bottom:
@@ -36,6 +36,11 @@ def float_of_rank(rank: int) -> float:
 def nearest_float(value: mpq) -> float:
     """Return the float64 nearest to `value`, or ±inf past the range."""
     return float_of_rank(float_rank(value))
+
+
+def exponent(number: mpq) -> int:
+    """Return log₂|number| to within 1, and exactly for a power of two."""
+    return int(number.numerator.bit_length() - number.denominator.bit_length())
 
 
 def settled_float(low: mpq, high: mpq, rtol: float | mpq = 0, atol: float | mpq = 0) -> float | None:

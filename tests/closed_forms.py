@@ -55,3 +55,11 @@ def shoelace(ring):
     sides = [(p[0] * q[1] - q[0] * p[1], p[0] + q[0]) for p, q in zip(points, points[1:] + points[:1], strict=True)]
     area, moment = sum(cross for cross, _ in sides) / 2, sum(cross * x for cross, x in sides) / 6
     return (area, moment) if area >= 0 else (-area, -moment)
+
+
+def shape_functions(count, s, t):
+    """Those of a bilinear quadrilateral, or of a quadratic triangle."""
+    if count == 4:
+        return [(1 - s) * (1 - t), s * (1 - t), s * t, (1 - s) * t]
+    r = 1 - s - t
+    return [r * (2 * r - 1), s * (2 * s - 1), t * (2 * t - 1), 4 * r * s, 4 * s * t, 4 * t * r]

@@ -63,7 +63,7 @@ def on_reference_cell(problem: Problem) -> Problem:
 
     That is the unit square as a `Grid`, or the reference triangle. No factor of a curve may vary with x and y.
     """
-    assert not any(factor.degree and not factor.nodal for curve in problem.curves for factor in curve.f)
+    assert not any(curve.in_plane for curve in problem.curves)
     if isinstance(problem.cells, (Grid, Quadrilaterals)):
         return problem.of().onto(_UNIT_SQUARE, np.zeros((), np.int64))
     return problem.of().onto(_UNIT_TRIANGLE)

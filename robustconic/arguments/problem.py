@@ -235,8 +235,7 @@ class Problem:
     def case(self, index: int) -> Case:
         """The case at a flat position in the batch of a simple problem."""
         self._scan()
-        corners = self.triangles.exact(self.shape, index)
-        triangle = tuple(zip(corners[::2], corners[1::2], strict=True))
+        triangle = self.triangles.exact_points(self.shape, index)
         f = expand(self.f, self.shape, index, triangle)
         (lower,), (upper,) = self.lower.exact(self.shape, index), self.upper.exact(self.shape, index)
         return Case(

@@ -6,14 +6,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from robustconic.families import Call, Case, catalogue, shape_families
 from robustconic.families.dice import Dice
 from robustconic.integrals import integrate
 from robustconic.polynomial import circle, ellipse
+from robustconic.typing import Floats
 
-Floats = NDArray[np.float64]
 AnyCase = Case | Call
 
 SHAPES = {None: ("f",), "circle": ("center", "r"), "ellipse": ("center", "a", "b", "angle")}

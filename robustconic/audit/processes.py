@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, NoReturn
 
-SUPPORTED = hasattr(os, "fork")
+_SUPPORTED = hasattr(os, "fork")
 TIMED_OUT = "timed out"
 
 _TICK_SECONDS = 0.02
@@ -46,7 +46,7 @@ class NoAnswer(Exception):
 @contextmanager
 def guard() -> Iterator[Watch]:
     """Yield a function that names the process group to kill if this process dies, or 0 for none."""
-    if not SUPPORTED:
+    if not _SUPPORTED:
         raise OSError("a subject can run in a process of its own only on a POSIX system, such as Linux or macOS")
     command = [sys.executable, "-I", "-S", "-c", _GUARD, str(os.getpid())]
     with subprocess.Popen(command, bufsize=0, stdin=subprocess.PIPE, start_new_session=True) as process:

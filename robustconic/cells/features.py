@@ -31,7 +31,7 @@ def read_features(value: Any, name: str) -> Polygons | None:
         members = _nested(value, name)
     else:
         return None
-    return _from_shapely(members, name) or _from_descriptions(members, name)
+    return _from_shapely(members) or _from_descriptions(members, name)
 
 
 def _is_geometry(value: object) -> bool:
@@ -78,7 +78,7 @@ def _nested(value: Any, name: str) -> Array:
     return np.stack(parts)
 
 
-def _from_shapely(members: Array, name: str) -> Polygons | None:
+def _from_shapely(members: Array) -> Polygons | None:
     """All at once, if they are all Shapely's polygons with finite coordinates."""
     if not all(map(_is_shapely, members.flat)):
         return None

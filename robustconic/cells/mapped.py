@@ -49,7 +49,7 @@ class Mapped(Tiles):
         yield Chart(cell, *_maps(self._points(cell)))
 
     def _points(self, cell: int) -> Triangle:
-        return _pairs(self._nodes(np.array([cell]))[0])
+        return Numbers(self._nodes(np.array([cell]))[0], 2).exact_points((), 0)
 
     def _triangles(self, cell: int) -> Iterator[tuple[int, Triangle]]:
         raise TypeError(f"cells must be polygons here, and {self._noun} is not tiled by straight triangles")
@@ -244,11 +244,6 @@ def _refuse_folded(turns: NDArray[np.int8], shape: tuple[int, ...]) -> None:
         raise ValueError(
             f"{name} folds over: its Jacobian vanishes inside it. Are its nodes in the order 0, 1, 2, 01, 12, 20?"
         )
-
-
-def _pairs(points: Array) -> Triangle:
-    flat = Numbers(points, 2).exact((), 0)
-    return tuple(zip(flat[::2], flat[1::2], strict=True))
 
 
 def _maps(nodes: Triangle, tile: int = 0) -> Iterator[tuple[mpq, ...]]:

@@ -127,7 +127,7 @@ class Mesh:
         values = real_array(self._values_in_use(name), f"the field {name!r}")
         if isinstance(self._cells, (Polygons, CurvedTiling)):
             return PointField(values, 1 if self._midpoints is None else 2)
-        return Nodal(lagrange_values(values, vertices.reshape(-1, 3), self._midpoints))
+        return Nodal(_lagrange_values(values, vertices.reshape(-1, 3), self._midpoints))
 
     def _values_in_use(self, name: str) -> Array:
         """A field's values, with 0 for any that is missing at a point that no cell has."""
@@ -171,10 +171,10 @@ class Mesh:
 def tile_values(values: Array, degree: int, tiling: Tiling) -> Array:
     """A point field's Lagrange values on each triangle of its mesh's tiling."""
     midpoints = None if degree == 1 or tiling.midpoints is None else tiling.midpoints.repeat(np.diff(tiling.starts), 0)
-    return lagrange_values(values, tiling.corners, midpoints)
+    return _lagrange_values(values, tiling.corners, midpoints)
 
 
-def lagrange_values(values: Array, corners: Indices, midpoints: Indices | None) -> Array:
+def _lagrange_values(values: Array, corners: Indices, midpoints: Indices | None) -> Array:
     """Rows of three values, or of six if there are midpoints. A triangle that has none stays linear."""
     if midpoints is None:
         return np.asarray(values[corners])

@@ -10,7 +10,7 @@ from robustconic.cells.tiles import Indices, Tiling
 from robustconic.parsing.arrays import Numbers
 from robustconic.parsing.scanning import Array, entry_name, unravel
 
-MAX_VERTICES = 1_000_000
+_MAX_VERTICES = 1_000_000
 
 
 class Fault(NamedTuple):
@@ -45,15 +45,15 @@ class Polygons:
         self.midpoints: Indices | None = None
         self.tiling: Tiling | None = None  # kept once it is known
         counts = np.diff(self.rings[self.starts])
-        if counts.max(initial=0) > MAX_VERTICES:
-            cell = int(np.argmax(counts > MAX_VERTICES))
+        if counts.max(initial=0) > _MAX_VERTICES:
+            cell = int(np.argmax(counts > _MAX_VERTICES))
             raise _too_many(self._name(cell), counts[cell])
 
     @classmethod
     def of_array(cls, array: Array) -> Self:
         """From shape (..., k, 2)."""
         shape, corners = array.shape[:-2], array.shape[-2]
-        if corners > MAX_VERTICES:
+        if corners > _MAX_VERTICES:
             raise _too_many("each polygon in cells" if shape else "the polygon in cells", corners)
         count = math.prod(shape) * corners
         return cls(shape, array.reshape(count, 2), np.arange(count), np.arange(0, count + 1, corners))
@@ -91,4 +91,4 @@ class Polygons:
 
 
 def _too_many(name: str, count: int) -> ValueError:
-    return ValueError(f"{name} has {count:,} vertices, and the limit is {MAX_VERTICES:,}")
+    return ValueError(f"{name} has {count:,} vertices, and the limit is {_MAX_VERTICES:,}")

@@ -61,8 +61,7 @@ class Triangles(Tiles):
         return self.numbers.batch
 
     def _triangles(self, cell: int) -> Iterator[tuple[int, Triangle]]:
-        corners = self.numbers.exact(self.shape, cell)
-        yield cell, tuple(zip(corners[::2], corners[1::2], strict=True))
+        yield cell, self.numbers.exact_points(self.shape, cell)
 
 
 class Tiling(Tiles):
@@ -86,5 +85,4 @@ class Tiling(Tiles):
 
     def _triangles(self, cell: int) -> Iterator[tuple[int, Triangle]]:
         for tile in range(self.starts[cell], self.starts[cell + 1]):
-            corners = Numbers(self.points.array[self.corners[tile]], 2).exact((), 0)
-            yield tile, tuple(zip(corners[::2], corners[1::2], strict=True))
+            yield tile, Numbers(self.points.array[self.corners[tile]], 2).exact_points((), 0)

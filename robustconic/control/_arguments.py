@@ -13,7 +13,7 @@ from robustconic.kernel import Floats
 from robustconic.parsing.arrays import real_array
 
 
-def read_number(value: object, name: str, *, infinite: bool = False) -> float:
+def _read_number(value: object, name: str, *, infinite: bool = False) -> float:
     array = real_array(value, name, infinite=infinite)
     if array.ndim:
         raise ValueError(f"{name} must be one number, not an array of shape {array.shape}")
@@ -24,7 +24,7 @@ def read_number(value: object, name: str, *, infinite: bool = False) -> float:
 
 
 def read_positive(value: object, name: str) -> float:
-    if (number := read_number(value, name)) <= 0:
+    if (number := _read_number(value, name)) <= 0:
         raise ValueError(f"{name} must be positive, not {number}")
     return number
 
@@ -54,7 +54,7 @@ def _read_bound(value: object, name: str, x: Floats, dofs: Indices) -> Bound:
         return read_field(value, name, x[:, dofs], infinite=True)
     array = real_array(value, name, infinite=True)
     if not array.ndim:
-        return read_number(array, name, infinite=True)
+        return _read_number(array, name, infinite=True)
     if array.shape != x.shape[1:]:
         raise ValueError(
             f"{name} must be a number, a function of x, or the {x.shape[1]} values of a quadratic field, "
@@ -113,7 +113,7 @@ def read_field(value: object, name: str, x: Floats, *, infinite: bool = False) -
     if not callable(value):
         if isinstance(value, str) or np.ndim(np.asarray(value, object)) or not hasattr(value, "__float__"):
             raise TypeError(f"{name} must be a number or a function of x, not {type(value).__name__}")
-        return np.broadcast_to(read_number(value, name), x.shape[1:])
+        return np.broadcast_to(_read_number(value, name), x.shape[1:])
     values = real_array(value(x.copy()), f"{name}(x)", infinite=infinite).astype(np.float64)
     if values.shape not in ((), x.shape[1:]):
         raise ValueError(f"{name}(x) must have the shape of x[0], {x.shape[1:]}, not {values.shape}")

@@ -7,9 +7,11 @@ from typing import NamedTuple
 
 from gmpy2 import isqrt, mpq
 
+from robustconic._rounding import exponent
 from robustconic.exact.arrangement import Arrangement
 from robustconic.exact.conic import Coefficients, Conic
 from robustconic.exact.surd import sign
+from robustconic.kinds import ConicKind
 from robustconic.regions import TRUE, Formula
 
 _FEW = 12  # curves: of more, a few lines are tried first, as an arrangement costs their number squared
@@ -88,14 +90,14 @@ def _far_from_curve(conic: Conic) -> _Far | None:
         (x, y), scale = conic.centre(), -conic.determinant / (conic.minor * conic.minor)
         dx, dy = _root_above(conic.c * scale), _root_above(conic.a * scale)
         return _Far(conic.a > 0, [Box(x - dx, y - dy, x + dx, y + dy)])
-    if conic.kind().name in ("EMPTY", "PLANE", "DOUBLE_LINE"):
+    if conic.kind() in (ConicKind.EMPTY, ConicKind.PLANE, ConicKind.DOUBLE_LINE):
         return _Far(sign(conic.a + conic.c + conic.k) >= 0, [])
     return None
 
 
 def _root_above(value: mpq) -> mpq:
     """Return a short number a little above the square root."""
-    scale = mpq(2) ** (8 - (value.numerator.bit_length() - value.denominator.bit_length()) // 2)
+    scale = mpq(2) ** (8 - exponent(value) // 2)
     return (isqrt(math.floor(value * scale * scale)) + 1) / scale
 
 

@@ -12,6 +12,7 @@ import gmpy2
 import numpy as np
 from gmpy2 import mpq
 
+from robustconic._rounding import exponent
 from robustconic.families.algebra import Point, Triangle, point_at
 from robustconic.families.call import Call, as_floats
 from robustconic.families.dice import Dice
@@ -46,7 +47,7 @@ def _cell(dice: Dice, layout: Layout, corner: Point | None = None, size: mpq = 1
     width, height = size, size * aspect * dice.size()
     if aspect == 1 and not dice.one_in(2):
         # An exact square whose side is a power of two, which is a pixel in other units.
-        width = height = mpq(2) ** (mpq(size).numerator.bit_length() - mpq(size).denominator.bit_length())
+        width = height = mpq(2) ** exponent(mpq(size))
         x, y = (c // width * width for c in (x, y))
     u, v = dice.pick(((1, 0), (0, 1), (-1, 0), (0, -1)))
     corners = (x, y), (x + u * width, y + v * width), (x - v * height, y + u * height)

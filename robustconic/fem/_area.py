@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from robustconic import arguments
-from robustconic.fem._cut_mesh import CutMesh, is_nodal
+from robustconic.fem._cut_mesh import CutMesh
 from robustconic.fem._nodes import Nodes, of_rule
 from robustconic.rules import quadrature
 
@@ -15,7 +15,7 @@ _CHEAP_TO_SHORTEN = 15  # monomials: up to degree 4, that costs less than findin
 def inside(cut: CutMesh, degree: int, functions: int) -> Nodes:
     """Nodes for a basis with so many shape functions on each cell."""
     polygons = cut.polygons
-    if cut.has_nodal_curves() and all(map(is_nodal, cut.curves)):
+    if cut.has_nodal_curves() and not any(curve.in_plane for curve in cut.curves):
         polygons = np.broadcast_to(cut.mesh.refdom.p.T, polygons.shape)
     if cut.has_nodal_curves():
         degree = min(degree + _degree_of_jacobian(cut), arguments.MAX_DEGREE)

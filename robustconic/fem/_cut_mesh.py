@@ -8,13 +8,8 @@ import numpy as np
 
 from robustconic.fem._cells import Indices, Mask, are_curved, control_points, corners
 from robustconic.geometry.containment import classify_cells
-from robustconic.regions import Curve, Region
+from robustconic.regions import Region
 from robustconic.regions.region import compiled, of_curve
-
-
-def is_nodal(curve: Curve) -> bool:
-    """Whether the curve is given in each cell's reference coordinates, and so bends with the cell."""
-    return all(factor.nodal or not factor.degree for factor in curve.f)
 
 
 class CutMesh:
@@ -65,7 +60,7 @@ class CutMesh:
         return bool(self.region.shape) or self.has_nodal_curves() or not is_connected
 
     def has_nodal_curves(self) -> bool:
-        return any(factor.nodal for curve in self.curves for factor in curve.f)
+        return any(curve.is_nodal for curve in self.curves)
 
     def refuse(self, rows: Mask) -> None:
         if (refused := rows & self.wanted).any():
@@ -80,7 +75,7 @@ class CutMesh:
         rows, cut = np.flatnonzero(self.curved & self.wanted), np.zeros(len(self.cells), bool)
         if not len(rows):
             return cut
-        fixed = [of_curve(curve) for curve in self.curves if not is_nodal(curve)]
+        fixed = [of_curve(curve) for curve in self.curves if curve.in_plane]
         net = control_points(self.mesh, self.cells[rows])
         pieces = net[:, [(0, *pair) for pair in itertools.combinations(range(1, net.shape[1]), 2)]].swapaxes(0, 1)
         has_area = classify_cells(0, pieces) > 0

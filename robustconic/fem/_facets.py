@@ -15,7 +15,7 @@ from gmpy2 import mpq
 from robustconic import arguments
 from robustconic.arguments.expansion import exact_curve
 from robustconic.fem._cells import Indices, Mask, midside_offsets
-from robustconic.fem._cut_mesh import CutMesh, is_nodal
+from robustconic.fem._cut_mesh import CutMesh
 from robustconic.geometry.containment import classify_cells
 from robustconic.geometry.crossings import segment_crossings
 from robustconic.regions.region import of_curve
@@ -71,9 +71,8 @@ def are_only_crossed(cut: CutMesh, facets: Indices) -> Mask:
     for (field,), level, *_ in cut.curves:
         values = np.broadcast_to(field.numbers.array, (len(cut.cells), field.numbers.array.shape[-1]))
         along = arguments.as_floats(values[rows, nodes if values.shape[1] == 6 else nodes[:2]])  # NaN if no float
-        proven &= (along[:, 0] == along[:, 1]).all(axis=0) & (along[:, 0] != arguments.as_floats(level.array)).any(
-            axis=0
-        )
+        here, there = along[:, 0], along[:, 1]
+        proven &= (here == there).all(axis=0) & (here != arguments.as_floats(level.array)).any(axis=0)
     return proven
 
 
@@ -118,13 +117,13 @@ def _traces(cut: CutMesh, facets: Indices, rows: Indices, is_inner: Mask) -> Ite
             if verdict:
                 inside.append(constant[verdict])
                 continue
-            frame = reference if is_nodal(curve) else polygon
+            frame = polygon if curve.in_plane else reference
             coefficients = exact_curve(curve, cut.cells.shape, row, tuple(frame[:3]), 0)
             inside.append(_trace(coefficients, frame[start], frame[end], frame[other]))
         # A curve in x and y may run along the chord of a bent side, but not along the side.
         pairs = () if is_inner[k] else zip(inside, cut.curves, strict=True)
         is_bent = offsets[k].any()
-        yield inside, [trace if is_bent and not is_nodal(curve) else trace.beyond() for trace, curve in pairs]
+        yield inside, [trace if is_bent and curve.in_plane else trace.beyond() for trace, curve in pairs]
 
 
 def _rational(points: Floats) -> list[Point]:

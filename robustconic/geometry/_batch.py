@@ -55,5 +55,4 @@ class Batch:
         return [six_coefficients(arguments.expand(self.f, self.shape, cell)), *given]
 
     def _points(self, numbers: Numbers, cell: int) -> Any:
-        flat = numbers.exact(self.shape, cell)
-        return flat if numbers.core == 1 else tuple(zip(flat[::2], flat[1::2], strict=True))
+        return numbers.exact(self.shape, cell) if numbers.core == 1 else numbers.exact_points(self.shape, cell)

@@ -171,7 +171,7 @@ def _contains(region: object, points: object) -> Any:
 
 
 def _without_cells(region: Region, shape: tuple[int, ...]) -> Problem:
-    if any(factor.nodal for curve in compiled(region)[0] for factor in curve.f):
+    if any(curve.is_nodal for curve in compiled(region)[0]):
         raise TypeError("region is given by Nodal values, which define a polynomial only on a cell")
     problem = Problem.without_cells(region)
     return problem.on(problem.cells, shape)

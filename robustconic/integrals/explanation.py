@@ -158,7 +158,7 @@ def _in_words(problem: Problem, in_plane: bool) -> str:
     if in_plane:
         return describe_plane(problem.exact_curves(0))
     if isinstance(problem.cells, Mapped):
-        nodal = [any(factor.nodal for factor in curve.f) for curve in problem.curves]
+        nodal = [curve.is_nodal for curve in problem.curves]
         own = next(mapped_parts(problem, 0)).curves
         given = [own[k] if nodal[k] else exact_curve(curve, (), 0) for k, curve in enumerate(problem.curves)]
         return describe_mapped(problem.cells._noun, given, nodal)

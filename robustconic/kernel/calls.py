@@ -48,13 +48,13 @@ def moments(
 ) -> Iterator[int]:
     """The integrals of the monomials about `origin`, rounded."""
     if isinstance(problem.cells, Mapped):
-        return _moments_one_by_one(problem, origin, degree, out, tolerance, workers)
+        return _moments_one_by_one(problem, origin, out, tolerance, workers)
     measure = Measure((Factor(origin, Form.COEFFICIENTS, 0),), degree)
     return _measure(problem, measure, "values", out, workers, tolerance)
 
 
 def _moments_one_by_one(
-    problem: Problem, origin: Numbers, degree: int, out: Floats, tolerance: tuple[float, float], workers: int | None
+    problem: Problem, origin: Numbers, out: Floats, tolerance: tuple[float, float], workers: int | None
 ) -> Iterator[int]:
     at = origin.array if origin.array.dtype == np.float64 else rows.as_rationals(origin.array)
     one, zero = np.ones(()), np.zeros(())

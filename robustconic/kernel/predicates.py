@@ -109,7 +109,7 @@ def fixed_region(
     except (TypeError, ValueError):
         return None  # the general path tells why, under the argument's own name
     curves, formula = compiled(region)
-    if region.shape or len(curves) + len(formula.gates) > most_nodes or any(f.nodal for c in curves for f in c.f):
+    if region.shape or len(curves) + len(formula.gates) > most_nodes or any(c.is_nodal for c in curves):
         return None
     rows = Problem.without_cells(region).exact_curves(0)
     return [slab.product([from_exact(row)]) for row in rows], formula.gates, formula.root, False

@@ -79,14 +79,13 @@ def _recast(own: _Cases, may_share_area: Callable[[Problem], Mask]) -> Iterator[
     problem = own.problem
     if problem.formula.root < 0:
         problem = problem.within((), Formula(0, (), problem.formula.root))
-    f = [factor for curve in problem.curves for factor in curve.f]
-    if not any(factor.degree and not factor.nodal for factor in f):
+    if not any(curve.in_plane for curve in problem.curves):
         yield _on_reference(own._replace(problem=problem))
         return
     is_affine = are_affine(own.nodes)
     yield _as_straight(own.where(is_affine))
     own = own.where(~is_affine)
-    if any(factor.nodal for factor in f) or not len(own.cases):
+    if any(curve.is_nodal for curve in problem.curves) or not len(own.cases):
         yield Recast(own.cases, None)
         return
     low, high = _bounds(own.nodes)

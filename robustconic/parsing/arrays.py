@@ -46,6 +46,11 @@ class Numbers:
             return tuple(map(from_float, as_floats(case).ravel().tolist()))
         return tuple(extended(number, "a number") for number in case.flat)
 
+    def exact_points(self, shape: tuple[int, ...], index: int) -> tuple[tuple[mpq, mpq], ...]:
+        """The same as pairs (x, y)."""
+        flat = self.exact(shape, index)
+        return tuple(zip(flat[::2], flat[1::2], strict=True))
+
 
 def points(value: object, name: str) -> Numbers:
     """Points, of shape (..., 2)."""

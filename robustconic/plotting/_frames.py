@@ -37,7 +37,7 @@ class Frame(NamedTuple):
         return x, y
 
     def floats(self, points: Array) -> NDArray[np.float64]:
-        """Return points of shape (n, 2) in the picture, whose axes must be those of `box_frame`."""
+        """Return points of shape (n, 2) in the picture, whose axes must be those of `_box_frame`."""
         given = as_floats(points)
         if not _SAFE_SIZES[0] < np.abs(given).max(initial=0) < _SAFE_SIZES[1]:  # NaN stands for no float64
             return np.array([self.point(p) for p in rows.as_rationals(points)], float).reshape(-1, 2)
@@ -60,7 +60,7 @@ class Frame(NamedTuple):
         return case._replace(f=self.conic(case.f), triangle=tuple(map(self.point, case.triangle)))
 
 
-def box_frame(low: Pair, high: Pair) -> Frame:
+def _box_frame(low: Pair, high: Pair) -> Frame:
     """Return a frame for a bounding box: the plane's own, unless the box is tiny, huge or far from the origin."""
     sizes = [high[0] - low[0], high[1] - low[1]]
     stretched = 0 < min(sizes) * _THINNEST < max(sizes)
@@ -76,10 +76,10 @@ def box_frame(low: Pair, high: Pair) -> Frame:
 
 
 def frame_about(points: Array) -> Frame:
-    """Return the `box_frame` of points of shape (n, 2)."""
+    """Return the `_box_frame` of points of shape (n, 2)."""
     given = as_floats(points)
     given = rows.as_rationals(points) if np.isnan(given).any() else given
-    return box_frame(list(map(mpq, given.min(axis=0))), list(map(mpq, given.max(axis=0))))
+    return _box_frame(list(map(mpq, given.min(axis=0))), list(map(mpq, given.max(axis=0))))
 
 
 def element_frame(triangle: Triangle) -> Frame:
@@ -89,7 +89,7 @@ def element_frame(triangle: Triangle) -> Frame:
     doubled_area = abs(sides[0][0] * sides[1][1] - sides[0][1] * sides[1][0])
     if not 0 < doubled_area * _THINNEST < squared_length:
         xs, ys = zip(*triangle, strict=True)
-        return box_frame((min(xs), min(ys)), (max(xs), max(ys)))
+        return _box_frame((min(xs), min(ys)), (max(xs), max(ys)))
     top, bottom = squared_length.numerator, squared_length.denominator
     length = mpq(isqrt(top * bottom << 128), bottom << 64)  # to 64 bits: only the tick labels depend on it
     dx, dy = sides[i][0] / length, sides[i][1] / length

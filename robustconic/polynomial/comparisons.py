@@ -11,7 +11,7 @@ from robustconic.regions import Curve, Region, Regional
 from robustconic.regions.region import of_curve
 from robustconic.typing import Level
 
-ZERO = Numbers(np.broadcast_to(0.0, ()), 0)
+_ZERO = Numbers(np.broadcast_to(0.0, ()), 0)
 
 
 class Comparable(Regional):
@@ -48,7 +48,7 @@ class Comparable(Regional):
         return ~self._compare(other, 1)
 
 
-def curve(f: tuple[Factor, ...], level: Numbers = ZERO, sign: int = 1) -> Curve:
+def curve(f: tuple[Factor, ...], level: Numbers = _ZERO, sign: int = 1) -> Curve:
     """The inequality sign·(f − level) ≥ 0."""
     if (degree := sum(factor.degree for factor in f)) > 2:
         raise ValueError(f"a region's polynomials must have degree 2 at most, not {degree}")
@@ -63,7 +63,7 @@ def as_polynomial(curve: Curve) -> Any:
     from robustconic.polynomial.fields import from_factors  # whose classes derive from Comparable
 
     f = from_factors(curve.f)
-    if curve.batch or any(factor.nodal for factor in curve.f):
+    if curve.batch or curve.is_nodal:
         return f
     (level,) = curve.level.exact((), 0)
     if isinstance(level, float):  # infinite, and so no bound

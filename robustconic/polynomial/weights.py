@@ -34,7 +34,7 @@ class PerCell:
     __slots__ = ("_mask", "_values")
 
     def __init__(self, values: ArrayLike) -> None:
-        self._values, self._mask = read_image(values, "PerCell values")
+        self._values, self._mask = _read_image(values, "PerCell values")
 
     @property
     def values(self) -> Array:
@@ -52,7 +52,7 @@ class PerCell:
         return PerCell, (self.values,)
 
 
-def read_image(values: Any, name: str) -> tuple[Array, Array | None]:
+def _read_image(values: Any, name: str) -> tuple[Array, Array | None]:
     """The numbers, which may be NaN or infinite, and any mask."""
     if isinstance(values, (list, tuple, float)):
         entries: Array = np.ma.array(values, dtype=object)

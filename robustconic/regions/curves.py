@@ -26,6 +26,16 @@ class Curve(NamedTuple):
         batch = common_batch(self.f)
         return np.broadcast_shapes(batch, self.level.batch) if self.level.batch else batch
 
+    @property
+    def is_nodal(self) -> bool:
+        """Whether any factor is given by values on the cells."""
+        return any(factor.nodal for factor in self.f)
+
+    @property
+    def in_plane(self) -> bool:
+        """Whether any factor varies with x and y. If none does, the curve bends with a mapped cell."""
+        return any(factor.degree and not factor.nodal for factor in self.f)
+
     def mapped(self, change: Callable[[Numbers], Numbers]) -> "Curve":
         """The curve with a change made to each of its arrays."""
         f = tuple(Factor(change(numbers), form, degree) for numbers, form, degree in self.f)

@@ -11,12 +11,12 @@ from gmpy2 import mpq
 from numpy.typing import NDArray
 
 from robustconic import exact
-from robustconic._rounding import nearest_float
+from robustconic._rounding import exponent, nearest_float
 from robustconic.arguments import MAX_DEGREE
 from robustconic.cells import Triangle
 from robustconic.cells.tiles import REFERENCE
 from robustconic.exact.arithmetic import ball, ends, working_precision
-from robustconic.exact.conic import Coefficients, Conic, evaluate
+from robustconic.exact.conic import Coefficients, Conic, Pair, evaluate
 from robustconic.exact.contours import Arc, Border, Contours
 from robustconic.exact.overlay import simple_parts
 from robustconic.exact.predicates import classify_triangle
@@ -24,11 +24,10 @@ from robustconic.kernel import quadrature
 from robustconic.kernel.quadrature import Request
 from robustconic.regions import Formula
 from robustconic.rules._gauss import gauss_table
-from robustconic.rules._slices import Slices, exponent, slices
+from robustconic.rules._slices import Slices, slices
 from robustconic.typing import Floats
 
 Columns: TypeAlias = list[NDArray[Any]]
-Pair: TypeAlias = Sequence[mpq]
 
 _ARC_BITS = 110
 _IN_THE_PLANE = (6, 7, 11, 12)  # the places of x and y among an arc's numbers

@@ -8,11 +8,10 @@ from gmpy2 import mpq
 from numpy.typing import NDArray
 
 from robustconic._escalation import warn_of_overflow
-from robustconic._rounding import nearest_float
+from robustconic._rounding import exponent, nearest_float
 from robustconic.cells.tiles import Indices
 from robustconic.parsing import rows
 from robustconic.parsing.scanning import Array, as_floats
-from robustconic.rules._slices import exponent
 from robustconic.typing import Floats
 
 _MODERATE = 2.0**400

@@ -20,7 +20,7 @@ from robustconic.geometry.containment import classify_cells
 from robustconic.kernel.recasting import are_affine
 from robustconic.parsing import rows
 from robustconic.parsing.scanning import Array
-from robustconic.regions import FALSE, Curve, Formula
+from robustconic.regions import FALSE, Formula
 from robustconic.regions.region import of_curve
 from robustconic.rules._charts import Chart, chart_of
 from robustconic.rules._escalated import strict_verdict
@@ -91,17 +91,9 @@ def _straightened(problem: Problem, nodes: Array) -> tuple[Problem, Chart]:
     return problem.onto(polygons.tiling), chart_of(polygons)
 
 
-def _is_in_plane(curve: Curve) -> bool:
-    return any(factor.degree and not factor.nodal for factor in curve.f)
-
-
-def _is_nodal(curve: Curve) -> bool:
-    return any(factor.nodal for factor in curve.f)
-
-
 def _rough_verdicts(problem: Problem, cases: Indices, nodes: Array) -> Iterator[tuple[list[int], Indices]]:
     """Groups of cases, with ±1 for each curve in x and y that has that sign on a box about each cell, or else 0."""
-    if not len(cases) or not any(map(_is_in_plane, problem.curves)):
+    if not len(cases) or not any(curve.in_plane for curve in problem.curves):
         yield [0] * len(problem.curves), cases
         return
     problem, nodes = problem.take(cases), nodes[cases]
@@ -116,7 +108,7 @@ def _rough_verdicts(problem: Problem, cases: Indices, nodes: Array) -> Iterator[
     boxes: Any = read_tiles(Polygons.of_array(np.stack([ends[:, [0, 1, 1, 0], 0], ends[:, [0, 0, 1, 1], 1]], axis=-1)))
     verdicts = np.zeros((problem.size, len(problem.curves)), np.int8)
     for number, curve in enumerate(problem.curves):
-        if not _is_nodal(curve):
+        if not curve.is_nodal:
             verdicts[:, number] = classify_cells(of_curve(curve), boxes) * is_finite
     distinct, which = np.unique(verdicts, axis=0, return_inverse=True)
     for number, row in enumerate(distinct.tolist()):
@@ -125,9 +117,11 @@ def _rough_verdicts(problem: Problem, cases: Indices, nodes: Array) -> Iterator[
 
 def _plain_way(problem: Problem, kept: list[int]) -> _Way | None:
     curves = [problem.curves[number] for number in kept]
-    if not any(map(_is_in_plane, curves)):
+    if not any(curve.in_plane for curve in curves):
         return _Way.NODAL
-    return _Way.PLANE if isinstance(problem.cells, Quadrilaterals) and not any(map(_is_nodal, curves)) else None
+    if isinstance(problem.cells, Quadrilaterals) and not any(curve.is_nodal for curve in curves):
+        return _Way.PLANE
+    return None
 
 
 def _exact_way(

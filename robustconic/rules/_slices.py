@@ -15,6 +15,7 @@ import numpy as np
 from flint import fmpq_poly
 from gmpy2 import mpfr, mpq
 
+from robustconic._rounding import exponent
 from robustconic.exact.arithmetic import as_mpq, ends, working_precision
 from robustconic.exact.branches import Graph
 from robustconic.exact.contours import Band, Contours
@@ -53,11 +54,6 @@ def slices(contours: Contours, area: mpq, degree: int) -> Slices:
     offsets, axes = first[:, None] + at[:, None] * along[:, None], ((scales[0], mpq(0)), (mpq(0), scales[1]))
     shares = np.outer(np.maximum(shares, 0), parts).ravel()
     return Slices((mpq(origin[0]), mpq(origin[1])), axes, offsets.reshape(-1, 2), shares)
-
-
-def exponent(number: mpq) -> int:
-    """About log₂ of its size."""
-    return int(number.numerator.bit_length() - number.denominator.bit_length())
 
 
 def _coefficients(polynomial: fmpq_poly | None) -> list[mpq]:

@@ -9,6 +9,7 @@ import sympy
 
 import robustconic as rc
 from robustconic import x, y
+from tests.closed_forms import shape_functions
 
 pytestmark = pytest.mark.usefixtures("sixty_digits")
 ENGINES = pytest.mark.parametrize("engine", ["auto", "exact"])
@@ -21,15 +22,9 @@ BENT = np.array([(0, 0), (2, 0.25), (0.5, 2), (1.125, -0.125), (1.125, 1), (0, 1
 s, t = sympy.symbols("s t")
 
 
-def shape_functions(count):
-    if count == 4:
-        return [(1 - s) * (1 - t), s * (1 - t), s * t, (1 - s) * t]
-    r = 1 - s - t
-    return [r * (2 * r - 1), s * (2 * s - 1), t * (2 * t - 1), 4 * r * s, 4 * s * t, 4 * t * r]
-
-
 def field(values):
-    return sum(sympy.Rational(float(v)) * shape for v, shape in zip(values, shape_functions(len(values)), strict=True))
+    shapes = shape_functions(len(values), s, t)
+    return sum(sympy.Rational(float(v)) * shape for v, shape in zip(values, shapes, strict=True))
 
 
 def pulled(nodes, g):

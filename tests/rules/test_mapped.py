@@ -7,19 +7,13 @@ from scipy.optimize import brentq
 
 import robustconic as rc
 from robustconic import x, y
+from tests.closed_forms import shape_functions
 
 CURVED = np.array([(0, 0), (4, 0), (0, 4), (2, -0.5), (2.75, 2.5), (0.25, 2)])
 QUADRILATERAL = np.array([(0, 0), (4, 0.5), (3, 3.5), (-0.5, 2)])
 REFERENCE_NODES = np.array([(0, 0), (1, 0), (0, 1), (0.5, 0), (0.5, 0.5), (0, 0.5)])
 DISC = rc.Nodal(25 / 64 - (REFERENCE_NODES**2).sum(axis=1))  # of radius 5/8 in s and t
 SADDLE, RAMP = rc.Nodal([1, -1, 0.5, -2]), rc.Nodal([-1, 2, 2, -1])
-
-
-def shapes(count, s, t):
-    if count == 4:
-        return [(1 - s) * (1 - t), s * (1 - t), s * t, (1 - s) * t]
-    r = 1 - s - t
-    return [r * (2 * r - 1), s * (2 * s - 1), t * (2 * t - 1), 4 * r * s, 4 * s * t, 4 * t * r]
 
 
 def as_cells(nodes):
@@ -30,7 +24,7 @@ def length(nodes, path, start, stop):
     """Of the image of a path in s and t. On a sliver the speed has all but a kink wherever x or y turns back."""
 
     def velocity(at):
-        return np.imag(np.transpose(shapes(len(nodes), *path(at + 1e-30j))) @ nodes) * 1e30
+        return np.imag(np.transpose(shape_functions(len(nodes), *path(at + 1e-30j))) @ nodes) * 1e30
 
     samples, ends = np.linspace(start, stop, 50), [start, stop]
     for k, axis in np.argwhere(np.diff(velocity(samples) > 0, axis=0)):
@@ -61,7 +55,7 @@ def close(value):
 def test_a_nodal_region_gets_a_short_rule_in_the_plane(nodes, region, degree):
     rule = rc.quadrature(region, as_cells(nodes), degree)
     assert rule.weights.min() > 0 and (degree > 16 or len(rule.weights) <= (degree + 1) * (degree + 2) // 2)
-    images = np.transpose(shapes(len(nodes), *rule.reference_points.T)) @ nodes
+    images = np.transpose(shape_functions(len(nodes), *rule.reference_points.T)) @ nodes
     np.testing.assert_allclose(rule.points, images, rtol=0, atol=4e-15)
     found = rule.weights @ (1 + rule.points @ [0.25, 0.125]) ** degree
     assert found == close(rc.integrate(region, as_cells(nodes), (1 + x / 4 + y / 8) ** degree))
