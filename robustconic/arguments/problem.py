@@ -24,15 +24,17 @@ from robustconic.cells import (
 from robustconic.cells.tiles import Indices
 from robustconic.parsing import arrays, rows, terms
 from robustconic.parsing.arrays import Numbers
-from robustconic.parsing.factors import Factor, common_batch, expanded
+from robustconic.parsing.factors import Factor, common_batch, expanded, from_exact
 from robustconic.parsing.forms import Form
 from robustconic.parsing.interval import NOT_NEGATIVE, bounds
 from robustconic.parsing.scanning import Array, unravel
+from robustconic.polynomial.comparisons import curve as curve_of
 from robustconic.polynomial.fields import check_degree, read_factors
 from robustconic.polynomial.inequalities import band_curves, read_region
 from robustconic.polynomial.weights import finite_factors
 from robustconic.regions import ONE_CURVE, TRUE, Curve, Formula
 from robustconic.regions.region import compiled
+from robustconic.regions.sharing import shared_once
 
 _ONE = read_factors("1", "g")
 _BAND_FORMULAS = Formula(0, (), TRUE), ONE_CURVE, Formula(2, ((0, 2),), 4)
@@ -276,6 +278,20 @@ class Problem:
         other = copy.copy(self)
         other.band, other._region = _band_of(curves, formula), (curves, formula)
         return other
+
+    def untangled(self) -> Self | None:
+        """The same areas with each line or conic that curves share written once, or None if they share none.
+
+        Only curves that are the same in all cases are compared.
+        """
+        if self.band is not None or not self.size:
+            return None
+        fixed = [exact_curve(curve, self.shape, 0) if curve.is_fixed else None for curve in self.curves]
+        if (shared := shared_once(fixed, self.formula)) is None:
+            return None
+        kept, factors, formula = shared
+        new = (curve_of((from_exact(f if any(f[3:]) else f[:3]),)) for f in factors)
+        return self.within((*(self.curves[number] for number in kept), *new), formula)
 
     def changed(self, change: Callable[[Factor], Factor]) -> Self:
         """The same with a change made to each factor of the region and the integrand."""

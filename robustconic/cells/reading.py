@@ -16,6 +16,8 @@ def read_cells(value: object, name: str = "cells") -> Tiles | Polygons:
         return value
     if isinstance(value, Mesh):
         return value._cells
+    if value is None:
+        raise TypeError(f"{name} must be given here: polygons, a Grid or a Mesh")
     if isinstance(value, (Regional, str, os.PathLike)):
         hint = (
             "use read_mesh for a file, and g= for an integrand"

@@ -14,34 +14,22 @@ from gmpy2 import mpq
 
 from robustconic.exact.arithmetic import RATIONALS, as_mpq
 from robustconic.exact.conic import Coefficients, Conic
-from robustconic.exact.lines import linear_factors
 from robustconic.exact.roots import Stop, isolate
 from robustconic.exact.surd import Real, Surd, sign, sqrt
 from robustconic.kinds import ConicKind
+from robustconic.regions.sharing import factors_of
 
-_ZERO = mpq(0)
-_CHANGE_SIGN = (ConicKind.LINE, ConicKind.CROSSING_LINES, ConicKind.PARALLEL_LINES)
+_CHANGE_SIGN = (
+    *(ConicKind.ELLIPSE, ConicKind.PARABOLA, ConicKind.HYPERBOLA),
+    *(ConicKind.LINE, ConicKind.CROSSING_LINES, ConicKind.PARALLEL_LINES),
+)
 
 
 def irreducible_factors(f: Coefficients) -> tuple[int, list[tuple[mpq, ...]]]:
-    """Return a sign and the factors over ℚ across which f changes sign. Their product has f's sign off its zeros.
-
-    Each factor is scaled so that its last coefficient that is not zero is 1. The zero polynomial counts as positive.
-    """
-    conic = Conic(f)
-    if conic.kind() in (ConicKind.ELLIPSE, ConicKind.PARABOLA, ConicKind.HYPERBOLA):
-        leading, factors = 1, [tuple(f)]
-    elif conic.kind() not in _CHANGE_SIGN:
-        return sign(f[0] + f[3] + f[5]) or 1, []  # the matrix is semidefinite, so its trace has its sign
-    else:
-        leading, lines = linear_factors(conic)
-        factors = [(one, x, y, _ZERO, _ZERO, _ZERO) for x, y, one in lines]
-        if any(isinstance(term, Surd) for factor in factors for term in factor):
-            leading, factors = 1, [tuple(f)]
-    scales = [next(filter(None, reversed(factor))) for factor in factors]
-    for scale in scales:
-        leading *= sign(scale)
-    return leading, [tuple(term / scale for term in factor) for factor, scale in zip(factors, scales, strict=True)]
+    """Return `factors_of(f)`, but only the factors across which f changes sign."""
+    if Conic(f).kind() in _CHANGE_SIGN:
+        return factors_of(f)
+    return sign(f[0] + f[3] + f[5]) or 1, []  # the matrix is semidefinite, so its trace has its sign
 
 
 def shears(factors: Iterable[Coefficients]) -> Iterator[int]:

@@ -15,6 +15,7 @@ from robustconic.exact.predicates import classify_triangle
 from robustconic.exact.roots import Root
 from robustconic.exact.subdivision import pieces_of
 from robustconic.regions import TRUE, Formula
+from robustconic.regions.sharing import shared_once
 
 _ZERO = mpq(0)
 _CROWD = 5  # more curves than this are worth halving a triangle for, as the strips cost their number cubed
@@ -63,6 +64,12 @@ class Overlay(Traced):
     def __init__(self, curves: Sequence[Coefficients], formula: Formula, triangle: Triangle) -> None:
         corners = corners_of(triangle)
         super().__init__(corners[0] if corners else Point(*triangle[0]), list(chain(*triangle)))
+        if corners and len(curves) > _CROWD:
+            formula, kept = formula.reduced([classify_triangle(f, triangle) for f in curves])
+            curves = [curves[number] for number in kept]
+        if len(curves) > _CROWD and (shared := shared_once(curves, formula)):
+            kept, factors, formula = shared
+            curves = [*(curves[number] for number in kept), *factors]
         for part, cutting, rest in simple_parts(curves, formula, triangle):
             self._add_part(part, cutting, rest)
 
@@ -112,7 +119,7 @@ def simple_parts(
     rest, kept = formula.reduced([classify(f, triangle) for f in curves])
     cutting = [curves[number] for number in kept]
     stalls = stalls + 1 if len(cutting) == len(curves) else stalls
-    if len(cutting) > _CROWD and 2**stalls <= 16 * len(cutting):
+    if len(cutting) > _CROWD and len(set(map(tuple, cutting))) > _CROWD and 2**stalls <= 16 * len(cutting):
         for half in _halves(triangle):
             yield from simple_parts(cutting, rest, half, classify, stalls)
     elif cutting or rest.root == TRUE:

@@ -20,6 +20,7 @@ from robustconic.parsing.terms import MONOMIALS
 if TYPE_CHECKING:
     from robustconic.kernel._extension import Measures
 
+_FEW_LINES = 16
 _MAPPED_AT_A_TIME = 1 << 16
 
 
@@ -165,9 +166,24 @@ def mosaic(
     tolerance: tuple[float, float] = (0, 0),
 ) -> None:
     """`what` names an output of jobs/mosaic.hpp."""
-    given = slab.scene(problem), status, slab.product(measure.factors), measure.degree, *tolerance
-    for precision in _precisions(status) if what == "values" else [loading.extension]:
-        precision.mosaic(slab.shape, slab.threads(workers, MOSAIC_WEIGHT), *given, what, out)
+    for posed in [problem] if what == "words" else attempts(problem, status, out):
+        given = slab.scene(posed), status, slab.product(measure.factors), measure.degree, *tolerance
+        for precision in _precisions(status) if what == "values" else [loading.extension]:
+            precision.mosaic(slab.shape, slab.threads(workers, MOSAIC_WEIGHT), *given, what, out)
+
+
+def attempts(problem: Problem, status: Statuses, out: NDArray[Any]) -> Iterator[Problem]:
+    """The problem, and if any case is handed over, the same afresh with what its curves share written once.
+
+    Many straight curves are searched at once, as they often coincide, and the kernel is then slow to give up.
+    """
+    if sum(curve.f[0].form == Form.STRIP or curve.f[0].degree == 1 for curve in problem.curves) > _FEW_LINES:
+        yield problem.untangled() or problem
+        return
+    yield problem
+    if status.max() >= Status.SIGN_IN_DOUBT.value and (untangled := problem.untangled()):
+        status[...], out[...] = 0, 0
+        yield untangled
 
 
 def _precisions(status: Statuses) -> Iterator["Measures"]:

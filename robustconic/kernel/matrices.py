@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from robustconic.arguments import Problem
 from robustconic.kernel import loading
+from robustconic.kernel.calls import attempts
 from robustconic.kernel.packing import MOSAIC_WEIGHT, Floats, operands_of, slabs
 from robustconic.kernel.status import handed_over
 
@@ -34,5 +35,6 @@ def element_matrices(problem: Problem, form: ElementForm, out: Floats, workers: 
             loading.extension.element_matrices(slab.shape, slab.threads(workers), slab.regions(problem), *rest)
         else:
             threads = slab.threads(workers, MOSAIC_WEIGHT)
-            loading.extension.mosaic_matrices(slab.shape, threads, slab.scene(problem), *rest)
+            for posed in attempts(problem, status, out[slab.cells]):
+                loading.extension.mosaic_matrices(slab.shape, threads, slab.scene(posed), *rest)
         yield from handed_over(status, slab.start)

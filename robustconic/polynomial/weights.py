@@ -1,6 +1,6 @@
 """Integrands that are constant on each cell."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 from gmpy2 import mpq
@@ -44,6 +44,13 @@ class PerCell:
     def _factors(self) -> tuple[Factor, ...]:
         arrays = {Form.PER_CELL: self._values, Form.MASK: self._mask}
         return tuple(Factor(Numbers(a[..., None], 1), form, 0) for form, a in arrays.items() if a is not None)
+
+    if not TYPE_CHECKING:
+
+        def __mul__(self, other: object) -> NoReturn:
+            raise TypeError("PerCell values have no *: write product(PerCell(values), p), which is exact")
+
+        __rmul__ = __mul__
 
     def __repr__(self) -> str:
         return f"PerCell({self.values!r})"

@@ -1,5 +1,6 @@
 """The inequalities that regions are made of."""
 
+import math
 from collections.abc import Callable, Hashable
 from typing import Any, NamedTuple
 
@@ -8,6 +9,7 @@ import numpy as np
 from robustconic.parsing import rows
 from robustconic.parsing.arrays import Numbers
 from robustconic.parsing.factors import Factor, common_batch
+from robustconic.parsing.forms import SHAPES, Form
 
 
 class Curve(NamedTuple):
@@ -35,6 +37,11 @@ class Curve(NamedTuple):
     def in_plane(self) -> bool:
         """Whether any factor varies with x and y. If none does, the curve bends with a mapped cell."""
         return any(factor.degree and not factor.nodal for factor in self.f)
+
+    @property
+    def is_fixed(self) -> bool:
+        """Whether it is one curve in x and y for the whole batch."""
+        return math.prod(self.batch) == 1 and all(f.form in (Form.COEFFICIENTS, *SHAPES) for f in self.f)
 
     def mapped(self, change: Callable[[Numbers], Numbers]) -> "Curve":
         """The curve with a change made to each of its arrays."""

@@ -109,6 +109,13 @@ class Region(Regional):
             "a and b, a or b and not a"
         )
 
+    if not TYPE_CHECKING:
+
+        def __sub__(self, other: object) -> NoReturn:
+            raise TypeError("regions have no - or ^: write a & ~b for a without b, and (a | b) & ~(a & b) for just one")
+
+        __rsub__ = __xor__ = __rxor__ = __sub__
+
     def __repr__(self) -> str:
         count = len(compiled(self)[0])
         batch = f", in a batch of shape {self.shape}" if self.shape else ""

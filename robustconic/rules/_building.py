@@ -22,6 +22,8 @@ _CURVES_AT_A_TIME = 1 << 22  # counted once for each case, where they vary with 
 
 def build(problem: Problem, chart: Chart, request: Request) -> Nodes:
     """A run for each case."""
+    if not request.interface:
+        problem = problem.untangled() or problem
     varying = sum(bool(curve.batch) for curve in problem.curves)
     step = max(min(_CASES_AT_A_TIME, _CURVES_AT_A_TIME // max(varying, 1)), 1)
     chunks = [
