@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from robustconic.arguments import Factor, Numbers, Problem
+from robustconic.arguments.expansion import exact_curve
 from robustconic.cells import Mapped, Segments, Triangles
 from robustconic.kernel import loading
 from robustconic.kernel.packing import MOSAIC_WEIGHT, Floats, Slab, operands_of, slabs
@@ -128,11 +129,12 @@ def _on_mapped(
 ) -> None:
     """For one slab of cases in a flat batch."""
     if isinstance(problem.cells, Segments):
-        slab, ends = Slab(problem.shape, (), problem.shape, 0, problem.size), problem.cells._nodes
-        flat = Triangles(Numbers(ends(problem.cells_of(np.arange(problem.size))).take([0, 1, 1], axis=1), 2))
-        room = out.shape[1] if what == "stretches" else 0
-        given = slab.scene(problem.onto(flat)), status, slab.product(problem.g), room, *tolerance
-        loading.extension.segments(slab.shape, slab.threads(workers), *given, "values" if room else what, out)
+        _on_segments(problem, what, out, status, workers, tolerance)
+        left = np.flatnonzero(status >= Status.SIGN_IN_DOUBT.value)
+        if len(left) and (untangled := problem.untangled()) and len(cases := left[_off_lines(untangled.take(left))]):
+            found, own = np.zeros_like(out[cases]), np.zeros(len(cases), np.uint8)
+            _on_segments(untangled.take(cases), what, found, own, workers, tolerance)
+            out[cases], status[cases] = found, own
         return
     for cases, part, cancel in recast(problem, functools.partial(may_share_area, workers=workers)):
         if part is None:
@@ -146,6 +148,34 @@ def _on_mapped(
             found = middle > 2 * radius
             own[~found & (radius != 0)] = Status.BALL_TOO_WIDE
         out[cases], status[cases] = found, own
+
+
+def _on_segments(
+    problem: Problem,
+    what: str,
+    out: NDArray[Any],
+    status: Statuses,
+    workers: int | None,
+    tolerance: tuple[float, float],
+) -> None:
+    slab = Slab(problem.shape, (), problem.shape, 0, problem.size)
+    flat = Triangles(Numbers(_ends(problem).take([0, 1, 1], axis=1), 2))
+    room = out.shape[1] if what == "stretches" else 0
+    given = slab.scene(problem.onto(flat)), status, slab.product(problem.g), room, *tolerance
+    loading.extension.segments(slab.shape, slab.threads(workers), *given, "values" if room else what, out)
+
+
+def _ends(problem: Problem) -> NDArray[Any]:
+    assert isinstance(problem.cells, Segments)
+    return problem.cells._nodes(problem.cells_of(np.arange(problem.size)))
+
+
+def _off_lines(problem: Problem) -> NDArray[np.bool_]:
+    """Which segments lie in none of the region's lines. On those, untangling changes it at single points at most."""
+    curves = (exact_curve(curve, problem.shape, 0) for curve in problem.curves if curve.is_fixed)
+    lines = [f[:3] for f in curves if any(f[1:3]) and not any(f[3:])]
+    ends = rows.as_rationals(_ends(problem)).tolist()
+    return np.array([all(k + a * x + b * y or k + a * u + b * v for k, a, b in lines) for (x, y), (u, v) in ends])
 
 
 def may_share_area(problem: Problem, workers: int | None) -> NDArray[np.bool_]:

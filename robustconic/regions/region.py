@@ -112,7 +112,7 @@ class Region(Regional):
     if not TYPE_CHECKING:
 
         def __sub__(self, other: object) -> NoReturn:
-            raise TypeError("regions have no - or ^: write a & ~b for a without b, and (a | b) & ~(a & b) for just one")
+            raise TypeError("unsupported operand for - or ^: a Region. Write a & ~b for the part of a that is not in b")
 
         __rsub__ = __xor__ = __rxor__ = __sub__
 

@@ -1,7 +1,7 @@
 """Writes a line or conic that several curves share only once, as where rectangles touch.
 
 Halving a cell never parts such curves, and balls cannot prove that they coincide. The region changes only on the curves
-themselves, so this is for areas, and not for points, segments or boundaries.
+themselves, so this is not for points, for boundaries or for segments along a curve.
 """
 
 from collections import Counter

@@ -165,3 +165,18 @@ def test_a_long_chain_is_one_level_up_to_the_limit_on_curves():
 def test_a_repeated_part_counts_once():
     doubled = functools.reduce(lambda a, _: a & a, range(200), DISC & x)
     assert (len(doubled.curves), rc.integrate(doubled)) == (2, pi / 2)
+
+
+@pytest.mark.parametrize(
+    ("slip", "way_out"),
+    [
+        (lambda: rc.circle((0, 0), 2) - rc.rectangle((0, 0), 1, 1), "a & ~b"),
+        (lambda: (x >= 0) ^ (y >= 0), "a & ~b"),
+        (lambda: x * rc.PerCell([1, 2]), "write product"),
+        (lambda: rc.overlaps(x >= 0, None), "cells must be given"),
+        (lambda: rc.classify_cells(x >= 0, None), "cells must be given"),
+    ],
+)
+def test_a_likely_slip_is_told_the_way_out(slip, way_out):
+    with pytest.raises(TypeError, match=way_out):
+        slip()

@@ -94,3 +94,23 @@ def test_a_shared_line_keeps_its_segments_and_points():
 def test_curves_that_vary_in_a_batch_are_not_taken_for_shared():
     region = rc.rectangle((0, 0), 1, 1) | rc.rectangle((1, 0), 1, 1) | rc.rectangle([(2, 0), (1.75, 0)], 1, 1)
     assert rc.integrate(region, [(-1, -1), (9, -1), (-1, 8)]).tolist() == [3, 2.75]
+
+
+def test_segments_across_and_along_shared_sides():
+    ring = pixels([[1, 1, 1], [1, 0, 1], [1, 1, 1]])
+    # Across the hole, along two of its sides, along the outer border, and through four corners.
+    ends = np.array(
+        [[(-2, 1), (4, 1)], [(0.5, -2), (0.5, 4)], [(-2, 1.5), (4, 1.5)], [(2.5, -2), (2.5, 4)], [(-2, -2), (4, 4)]]
+    )
+    segments, inside = rc.Segments(ends[:, 0], ends[:, 1]), [2, 3, 3, 3, math.sqrt(8)]
+    assert rc.integrate(ring, segments).tolist() == inside
+    assert rc.integrate(~ring, segments).tolist() == [4, 3, 3, 3, math.sqrt(32)]
+    rule = rc.quadrature(ring, segments, 1)
+    assert rule.integrate(np.ones(len(rule.weights))) == pytest.approx(inside, rel=1e-14)
+    assert not rc.explain(ring, rc.Segments((-2, 0.1), (4, 1.7))).escalated
+
+
+def test_the_boundary_of_pixels_leaves_out_shared_sides():
+    rule = rc.interface_quadrature(pixels([[1, 1, 1], [1, 0, 1], [1, 1, 1]]), GRID, 1)
+    assert rule.weights.sum() == pytest.approx(16, rel=1e-14)
+    assert rule.weights @ (rule.points * rule.normals).sum(axis=1) == pytest.approx(2 * 8, rel=1e-14)
