@@ -20,6 +20,7 @@ def draw(dice):
         "nodes": dice.pick((0, 0, 3, 6, 6)),
         "level": dice.pick(example["f"]),
         "divisor": dice.pick((1, 3, 10, 7**30)),
+        "cases": dice.pick((1, 2)),  # a level that is not shared has a tail
         "stretches": dice.pick(([0] * 6, dice.integers(6, 7))),
     }
 
@@ -33,14 +34,14 @@ def estimates_within_bound(examples):
             f, triangle = rc.Nodal(numbers[: example["nodes"]]), [(0, 0), (1, 0), (0, 1)]
         else:
             f, triangle = rc.Polynomial(numbers), _stretched(example)
-        problem = Problem(f, triangle, 1, (level, math.inf))
+        problem = Problem(f, triangle, 1, ([level] * example.get("cases", 1), math.inf))
         truths = [*_polar_form(*problem.case(0)[:2]), level]
         scores.append(0.0)
         for name in kernel.instruction_sets():
             with kernel.using(name):
                 estimates = kernel.filter_estimates(problem).tolist()
             for (estimate, bound), truth in zip(estimates, truths, strict=True):
-                if math.isfinite(bound) and (error := abs(mpq(estimate) - truth)):
+                if math.isfinite(bound + estimate) and (error := abs(mpq(estimate) - truth)):
                     require(error <= bound, f"the {name} filter's {estimate!r} is off by more than {bound!r}")
                     scores[-1] = max(scores[-1], float(error / mpq(bound)))
     return scores

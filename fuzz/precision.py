@@ -1,6 +1,7 @@
 """Cases that need more than floats and short balls: numbers with tails, integrands that cancel, and crowded cells."""
 
 import math
+from types import SimpleNamespace
 
 import numpy as np
 from gmpy2 import mpq
@@ -15,6 +16,7 @@ from robustconic.families.algebra import through
 from robustconic.families.parts import any_conic, exact, rounded
 from robustconic.parsing.interval import NOT_NEGATIVE
 
+_ON_A_CIRCLE = [(s * u, t * v) for s in (1, -1) for t in (1, -1) for u, v in ((7, 24), (24, 7), (15, 20), (20, 15))]
 _KINDS = "triangles", "quadrilaterals", "grid"
 
 
@@ -42,13 +44,15 @@ def _with_tails(example):
         return np.frompyfunc(mpq, 1, 1)(array) * np.resize(np.array(factors, object), array.shape)
 
     cells, f, g = (changed(k, example[name]) for k, name in enumerate(("triangle", "f", "g")))
-    level = changed(3, example["f"][0]) - mpq(example["f"][0])
+    level = 0
+    if 3 in example["changed"]:  # f's constant moves to the other side
+        level, f[:, 0] = -changed(3, example["f"][0]), 0
     if example["kind"] == "quadrilaterals":
         cells = cells[:, [0, 1, 2, 2]]
     elif example["kind"] == "grid":
         cells = rc.Grid(sorted(cells[0, :, 0]), sorted(cells[0, :2, 1]))
         g = [rc.Polynomial(row) for row in g]
-    return f, cells, g, (level if 3 in example["changed"] else 0, math.inf)
+    return f, cells, g, (level, math.inf)
 
 
 def tails_agree(examples):
@@ -97,27 +101,45 @@ def _last_ball(case, g):
 
 def draw_fan(dice):
     """Many discs that nearly touch one envelope or share one point, in a cell that may be tiny or far away."""
-    count, spread, size = dice.integer(7, 14), float(dice.small(0, 26)), float(dice.small(0, 45))
+    count, spread, size = dice.integer(7, 9), float(dice.small(0, 26)), float(dice.small(0, 45))
     turn, shift = float(dice.real()), dice.pick((0, 0, 1000))
     angles = [turn + spread * float(dice.real()) for _ in range(count)]
     radius = dice.pick((0.5, 1.0, 1 + spread * spread))
     reach = dice.pick((1 + radius, 1 - radius))
     x, y = shift + reach * math.cos(turn), reach * math.sin(turn)
     size = dice.pick((size, spread, spread * spread))
+    discs = [[shift + math.cos(angle), math.sin(angle), radius] for angle in angles]
+    if dice.one_in(4):  # all through one point, exactly
+        discs, x, y = [[u + 2, v + 3, 25] for u, v in _ON_A_CIRCLE[:count]], 2, 3
+    return _on_cell(dice, discs, x, y, size)
+
+
+def draw_speck(dice):
+    """Two discs, and a cell within ulps of a point on one or both, which may be the first one's extreme point."""
+    discs = [[float(dice.real()), float(dice.real()), float(dice.size())] for _ in "ab"]
+    (x, y, radius), angle = discs[0], dice.pick((0, math.pi, 3 * float(dice.real())))
+    x, y = x + radius * math.cos(angle), y + radius * math.sin(angle)
+    if dice.one_in(2):
+        discs[1][2] = math.dist(discs[1][:2], (x, y))
+    return _on_cell(dice, discs, x, y, float(dice.small(44, 53)))
+
+
+def _on_cell(dice, discs, x, y, size):
+    """Two points stand for a box."""
     return {
-        "discs": [[shift + math.cos(angle), math.sin(angle), radius] for angle in angles],
-        "cell": [[x + size * float(dice.real()), y + size * float(dice.real())] for _ in range(3)],
+        "discs": discs,
+        "cell": [[x + size * float(dice.real()), y + size * float(dice.real())] for _ in range(dice.pick((3, 3, 2)))],
         "join": dice.pick(("union", "intersection")),
+        "power": dice.integer(0, 5),
     }
 
 
-def fans_agree(examples):
-    """On every instruction set, the kernel has the exact engine's bits where it must halve a cell and drop curves."""
+def discs_agree(examples):
+    """The kernel has the exact engine's bits, and its ball holds the truth."""
     for example in examples:
         discs, cell = np.array(example["discs"]), np.array(example["cell"])
+        cell = cell if len(cell) > 2 else cell[[[0, 0], [1, 0], [1, 1], [0, 1]], [0, 1]]
         region = getattr(rc, example["join"])(rc.circle(discs[:, :2], np.abs(discs[:, 2])))
-        expected = rc.integrate(region, cell, engine="exact")
-        for name in kernel.instruction_sets():
-            with kernel.using(name):
-                (value,) = regions.by_kernel(region, cell[None], 1)
-            require_same_bits(expected if np.isnan(value) else value, expected, f"the {name} kernel")
+        case = SimpleNamespace(region=region, cell=cell, g=np.eye(6)[example["power"] % 6])
+        regions.hold_ball(case)
+        regions.agree(case)

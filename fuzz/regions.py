@@ -47,27 +47,32 @@ def by_kernel(region, cells, g):
 def engines_agree(examples):
     """On every instruction set, the kernel gives the exact engine's bits, and so does a call for one case."""
     for case in map(to_case, examples):
-        expected = _integrate(case, engine="exact")
-        require_same_bits(_integrate(case), expected, f"a single call on {case}")
-        for name in kernel.instruction_sets():
-            with kernel.using(name):
-                (value,) = by_kernel(case.region, case.cell[None], case.g)
-            require_same_bits(expected if np.isnan(value) else value, expected, f"the {name} kernel on {case}")
+        agree(case)
+
+
+def agree(case):
+    expected = _integrate(case, engine="exact")
+    require_same_bits(_integrate(case), expected, f"a single call on {case}")
+    for name in kernel.instruction_sets():
+        with kernel.using(name):
+            (value,) = by_kernel(case.region, case.cell[None], case.g)
+        require_same_bits(expected if np.isnan(value) else value, expected, f"the {name} kernel on {case}")
 
 
 def balls_hold_integral(examples):
     """On every instruction set, the kernel's ball holds the integral. A score is the share of its radius used."""
-    scores = []
-    for case in map(to_case, examples):
-        truth = rc.enclose(case.region, case.cell, case.g, digits=45)
-        scores.append(0.0)
-        for name in kernel.instruction_sets():
-            with kernel.using(name):
-                ball = _ball(case)
-            score = share_of_radius(ball, [(mpq(truth.lower), mpq(truth.upper))], reserve=0)
-            require(score <= 1, f"the {name} ball {ball} is off by {score:.3g} radii on {case}")
-            scores[-1] = max(scores[-1], score)
-    return scores
+    return [hold_ball(case) for case in map(to_case, examples)]
+
+
+def hold_ball(case):
+    truth, highest = rc.enclose(case.region, case.cell, case.g, digits=45), 0.0
+    for name in kernel.instruction_sets():
+        with kernel.using(name):
+            ball = _ball(case)
+        score = share_of_radius(ball, [(mpq(truth.lower), mpq(truth.upper))], reserve=0)
+        require(score <= 1, f"the {name} ball {ball} is off by {score:.3g} radii on {case}")
+        highest = max(highest, score)
+    return highest
 
 
 @kernel.standard_arithmetic

@@ -27,7 +27,7 @@ def ball_operation(name: str, a: Floats, b: Floats | None = None, c: Floats | No
 
 
 def filter_estimates(problem: Problem) -> Floats:
-    """For one case with a single factor in f, the filter's (value, error bound) of each bᵢⱼ and of the lower level."""
+    """For the first case, with one factor in f, the filter's (value, error bound) of each bᵢⱼ and the lower level."""
     (slab,), out = slabs((), (), tails=True), np.zeros((7, 2))
     loading.required("a probe").filter_estimates(slab.regions(problem), out)
     return out

@@ -8,6 +8,10 @@
 // Putting λ = −hμ and ξ − η = σ − μ·(p − q)/4 turns that into h·(1 − σ² − 2γμ − δμ²), with γ = (p + q)/4 − h and
 // γ² + δ = pq/4 − h. This is the segment of cut.hpp, and nothing was divided by h. The arc on which μ > 0 is the right
 // one: it leaves ξ = 1 with η = pμ/4 rising, as p > 0, and the conic meets the triangle's border nowhere else.
+//
+// Its apex is at μ = 1/(γ + S) with S² = γ² + δ. With z = z₁z₂ and e = g₁g₂ − a₁₂c, no division is needed until then:
+//
+//     2zh = r₁r₂ − e,    2zγ = z − a₁₂c,    (2zS)² = 2z·(r₁r₂ + e),    z·(q − p)/2 = r₁g₂ − r₂g₁.
 #pragma once
 
 #include "geometry/filter.hpp"
@@ -34,16 +38,14 @@ class Corner final : public Section {
     if (!may_settle) return;
     Lanes sign = splat<Lanes>(clip.is_above ? 1 : -1);
     Ball r1 = root(mul_add(g1, g1, -(a1 * c))).times_sign(sign), r2 = root(mul_add(g2, g2, -(a2 * c))).times_sign(sign);
-    Ball z1 = r1 - g1, z2 = r2 - g2, one = Ball::constant(1), inverse = one / (z1 * z2);
-    Ball w1 = z2 * inverse, w2 = z1 * inverse;
-    end_ = {c * w1, c * w2};
+    Ball z1 = r1 - g1, z2 = r2 - g2, z = z1 * z2, scale = c / z;
+    end_ = {scale * z2, scale * z1};
     if (!is_curved_) return;
-    Ball half_p = r1 * w1, half_q = r2 * w2, mean = half_p + half_q;
-    Ball h = half(mul_add(a12, c * inverse, mean - one));
-    Ball gamma = half(mean) - h, squared = mul_add(half_p, half_q, -h), s = root(squared), mu = one / (s + gamma);
-    bulge_ = h * mu;
-    k_ = (s - gamma) * mu;
-    lean_ = {half_q - half_p, mu};
+    Ball mixed = a12 * c, e = mul_add(g1, g2, -mixed), r = r1 * r2;
+    Ball s = root((z + z) * (r + e)), gamma = z - mixed, inverse = Ball::constant(1) / (s + gamma);
+    bulge_ = (r - e) * inverse;
+    k_ = (s - gamma) * inverse;
+    lean_ = {cross<Ball>({r1, r2}, {g1, g2}), inverse};
   }
 
   LaneSet is_set_up_well = 0;  // the lanes in which an exact set-up would gain little
@@ -67,7 +69,7 @@ class Corner final : public Section {
     const Point<Ball>& before = frame[previous(clip_.vertex)];
     Point<Ball> first = (after - apex) * end_.x, second = (before - apex) * end_.y;
     Point<Ball> u = half(first - second), outwards = second + u, middle = apex + outwards;
-    Ball lean = half(lean_.x * lean_.y), weight = half(area * bulge_);
+    Ball lean = lean_.x * lean_.y, weight = half(area * bulge_);
     Point<Ball> v{mul_add(u.x, lean, outwards.x * bulge_), mul_add(u.y, lean, outwards.y * bulge_)};
     if (clip_.is_kept() && is_curved_) {
       moments.set_sector(area, {-outwards.x, -outwards.y}, weight, middle, u, v, k_, one + k_);
@@ -92,7 +94,7 @@ class Corner final : public Section {
     found.curved = is_curved_ ? cut : 0;
     found.holds_apex = clip_.is_kept() ? cut : 0;
     std::fill_n(found.apex, kLanes, clip_.vertex);
-    Ball s = half(end_.x), t = half(end_.y), lean = half(lean_.x * lean_.y);
+    Ball s = half(end_.x), t = half(end_.y), lean = lean_.x * lean_.y;
     auto barycentric = [&](const Ball& along, const Ball& across, double sum) {
       Barycentric p;
       p[clip_.vertex] = Ball::constant(sum) - (along + across);
@@ -115,7 +117,7 @@ class Corner final : public Section {
   bool is_curved_ = false;
   Point<Ball> end_;     // (s₀, t₀)
   Ball bulge_{}, k_{};  // −λ at the apex, and the segment's k
-  Point<Ball> lean_{};  // twice ξ − η at the apex, as two factors
+  Point<Ball> lean_{};  // ξ − η at the apex, as two factors
 };
 
 }  // namespace rc

@@ -86,12 +86,12 @@ class Conic {
   }
 
   // The value at p, half of the slopes along s and t there, and the quadratic part on (s, s), (s, t) and (t, t).
-  template <class Float>
-  RC_INLINE std::array<Num, 6> about(const Point<Float>& p, const Point<Num>& s, const Point<Num>& t) const {
+  RC_INLINE std::array<Num, 6> about(const Point<Lanes>& p, const Point<Lanes>& s, const Point<Lanes>& t) const {
+    auto along = [](const Num& x, const Num& y, const Point<Lanes>& d)
+                     RC_INLINE_LAMBDA { return mul_add(x, d.x, y * d.y); };
     PolarLine<Num> line = polar(p);
-    Point<Num> slope{line.x, line.y}, bent_s{dot({xx_, xy_}, s), dot({xy_, yy_}, s)};
-    Point<Num> bent_t{dot({xx_, xy_}, t), dot({xy_, yy_}, t)};
-    return {line(p), dot(slope, s), dot(slope, t), dot(bent_s, s), dot(bent_s, t), dot(bent_t, t)};
+    Num sx = along(xx_, xy_, s), sy = along(xy_, yy_, s), tt = along(along(xx_, xy_, t), along(xy_, yy_, t), t);
+    return {line(p), along(line.x, line.y, s), along(line.x, line.y, t), along(sx, sy, s), along(sx, sy, t), tt};
   }
 
   // On the triangle (0, 0), (1, 0), (0, 1).
@@ -147,7 +147,16 @@ class PolarReader {
   // c, g₁, g₂, a₁, a₁₂ and a₂ in f = c + 2g₁s + 2g₂t + a₁s² + 2a₁₂st + a₂t², with vertex i as the origin of (s, t).
   RC_INLINE std::array<Num, 6> about_vertex(const Group& group, int i) {
     int j = next(i), k = next(j);
-    if (!f_.plain() || triangles_.to_tail) {
+    Point<Lanes> vertex[3];
+    read_points<3>(triangles_, group, vertex);
+    Mask are_floats = ~Mask{};  // the sides, as they nearly always are on a fine mesh
+    auto side = [&](const Point<Lanes>& end) RC_INLINE_LAMBDA {
+      Split<Lanes> x = two_sum(end.x, -vertex[i].x), y = two_sum(end.y, -vertex[i].y);
+      are_floats &= (x.error == 0) & (y.error == 0);
+      return Point<Lanes>{x.value, y.value};
+    };
+    Point<Lanes> s = side(vertex[j]), t = side(vertex[k]);
+    if (!f_.plain() || triangles_.to_tail || !everywhere(are_floats)) {
       Polar<Num> b = (*this)(group);
       Num g1 = b[kMiddle + i] - b[i], g2 = b[kMiddle + k] - b[i];
       return {b[i],
@@ -160,9 +169,7 @@ class PolarReader {
     Num c[6];
     read(f_.factors[0], group, c);
     std::fill(c + f_.factors[0].width, c + 6, Num{});
-    Point<Lanes> vertex[3];
-    read_points<3>(triangles_, group, vertex);
-    return Conic<Num>(c).about(vertex[i], edge<Num>(vertex[i], vertex[j]), edge<Num>(vertex[i], vertex[k]));
+    return Conic<Num>(c).about(vertex[i], s, t);
   }
 
  private:
