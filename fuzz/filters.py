@@ -21,7 +21,7 @@ def draw(dice):
         "level": dice.pick(example["f"]),
         "divisor": dice.pick((1, 3, 10, 7**30)),
         "cases": dice.pick((1, 2)),  # a level that is not shared has a tail
-        "stretches": dice.pick(([0] * 6, dice.integers(6, 7))),
+        "stretches": dice.pick(([0] * 6, [dice.integer(-7, 7) for _ in range(6)])),
     }
 
 

@@ -28,7 +28,7 @@ def draw_tails(dice):
     return example | {
         "kind": dice.pick(_KINDS),
         "divisor": dice.pick((3 * 2**52, 7 * 2**51, 2**54, 2**60, 3 * 2**90)),
-        "steps": dice.integers(12, 2),
+        "steps": [dice.integer(-2, 2) for _ in range(12)],
         "changed": dice.pick(([0], [0], [1], [2], [3], [0, 1, 2, 3])),
     }
 

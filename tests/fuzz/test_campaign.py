@@ -14,6 +14,7 @@ from robustconic import fem, kernel
 from robustconic.arguments import Problem
 from robustconic.exact import lemmas, subdivide
 from robustconic.families import sample
+from robustconic.families.dice import SeededDice
 
 
 @pytest.fixture
@@ -237,3 +238,9 @@ def test_a_corpus_file_of_another_version_is_refused(tmp_path):
     (tmp_path / "later.json").write_text('{"version": 2}')
     with pytest.raises(ValueError, match="version 2"):
         corpus.load(tmp_path / "later.json")
+
+
+@pytest.mark.parametrize("name", rounds.PROPERTIES)
+def test_every_example_can_be_saved(name):
+    dice = SeededDice(name, 0)
+    assert all(json.dumps(rounds.PROPERTIES[name].draw(dice)) for _ in range(20))
