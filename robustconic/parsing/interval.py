@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from robustconic.parsing.arrays import Numbers, broadcast, real_array
+from robustconic.parsing.rows import as_rationals
 from robustconic.parsing.scalars import extended
 from robustconic.parsing.scanning import Array, Index, as_floats, blocks, compact, entry_name, unravel
 
@@ -34,11 +35,19 @@ def bounds(between: Any) -> tuple[Numbers, Numbers]:
 def _check_all(lower: Array, upper: Array) -> None:
     start = 0
     for lows, highs in zip(blocks(lower), blocks(upper), strict=True):
-        low, high = as_floats(lows), as_floats(highs)
-        in_order = (low < high) | (np.isfinite(low) & (low.view(np.uint64) == high.view(np.uint64)))
-        for position in np.flatnonzero(~in_order).tolist():
+        for position in np.flatnonzero(~_are_in_order(lows, highs)).tolist():
             _check(lows.flat[position], highs.flat[position], unravel(start + position, lower.shape))
         start += lows.size
+
+
+def _are_in_order(lows: Array, highs: Array) -> Array:
+    """Where that is plain. The rest need a closer look."""
+    if object in (lows.dtype, highs.dtype):
+        low, high = (ends if ends.dtype == object else as_rationals(compact(ends)) for ends in (lows, highs))
+        return np.asarray(low < high)
+    low, high = as_floats(lows), as_floats(highs)
+    is_half_line = (np.isposinf(high) & ~np.isposinf(low)) | (np.isneginf(low) & ~np.isneginf(high))
+    return np.asarray(is_half_line | (low < high) | (np.isfinite(low) & (low.view(np.uint64) == high.view(np.uint64))))
 
 
 def _check(lower: object, upper: object, index: Index) -> None:

@@ -38,7 +38,10 @@ class Arguments {
   Cell cells = 1;
 
   explicit Arguments(nb::handle shape) {
-    for (nb::handle length : shape) shape_.push_back(nb::cast<Cell>(length)), cells *= shape_.back();
+    for (nb::handle length : shape) {
+      shape_.push_back(nb::cast<Cell>(length));
+      cells *= shape_.back();
+    }
   }
 
   // From (array, core, form). `core` counts the trailing axes that belong to one cell. It is −1 for rationals: then

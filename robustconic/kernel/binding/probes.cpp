@@ -12,8 +12,12 @@ void filter_estimates(handle packed, handle out) {
   RoughPolar polar = RegionFilter(regions).polar(cell);
   RoughLevel level(regions.lower, cell, Lanes{});
   double* pair = call.output<double>(out);
-  for (const Lanes& value : polar.b) *pair++ = value[0], *pair++ = polar.error[0];
-  *pair++ = level.value[0], *pair = level.error[0];
+  for (const Lanes& value : polar.b) {
+    *pair++ = value[0];
+    *pair++ = polar.error[0];
+  }
+  *pair++ = level.value[0];
+  *pair = level.error[0];
 }
 
 const Part probes_part([](nb::module_& module) {

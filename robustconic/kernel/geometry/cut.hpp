@@ -33,7 +33,8 @@ class Cut {
     Lanes size{};
     for (const Ball& value : b) size += absolute(value.middle());
     for (int q = 0; q < kCurvature; ++q) b_[q] = scaled(b[q], unit_scale(size));
-    known_ = 0, exact_lanes_ = 0;
+    known_ = 0;
+    exact_lanes_ = 0;
   }
 
   // Starts from exact polar forms. Whatever loses too much when formed from their rounded values is then redone
@@ -49,7 +50,8 @@ class Cut {
         set_lane(b_[q], lane, exact_[lane][q].ball());
       }
     });
-    known_ = 0, exact_lanes_ = lanes;
+    known_ = 0;
+    exact_lanes_ = lanes;
   }
 
   // The sign of f's mean over the triangle, roughly.
@@ -103,7 +105,10 @@ class Cut {
     });
     for (int side = 0; side < 3; ++side) {
       sharpen(kCurvature + side, lanes);
-      if (crossed[side]) sharpen(kDiscriminant + side, crossed[side]), locate_crossings(side, wanted);
+      if (crossed[side]) {
+        sharpen(kDiscriminant + side, crossed[side]);
+        locate_crossings(side, wanted);
+      }
     }
     sharpen(kMinor, sharpen_determinant ? lanes : ellipses);
     sharpen(kDeterminant, sharpen_determinant ? lanes : ellipses);
@@ -220,15 +225,20 @@ class Cut {
     int from[kLanes] = {}, to[kLanes] = {};
     LaneSet along[3] = {}, diameters = 0, backwards = 0;
     for_lanes(lanes, [&](int lane) {
-      from[lane] = chord[lane].from, to[lane] = chord[lane].to;
+      from[lane] = chord[lane].from;
+      to[lane] = chord[lane].to;
       for (int side = 0; side < 3; ++side) {
         along[side] |= LaneSet(from[lane] == falling(side) && to[lane] == rising(side)) << lane;
       }
-      diameters |= LaneSet(from[lane] >= kLandmarks) << lane, backwards |= LaneSet(from[lane] == kDiameterEnd) << lane;
+      diameters |= LaneSet(from[lane] >= kLandmarks) << lane;
+      backwards |= LaneSet(from[lane] == kDiameterEnd) << lane;
     });
     Barycentric room[2], u;
     const Barycentric &p = pick(from, lanes, room[0]), &q = pick(to, lanes, room[1]);
-    for (int k = 0; k < 3; ++k) segment.middle[k] = half(p[k] + q[k]), u[k] = half(q[k] - p[k]);
+    for (int k = 0; k < 3; ++k) {
+      segment.middle[k] = half(p[k] + q[k]);
+      u[k] = half(q[k] - p[k]);
+    }
     // The three sum to zero, and the one at a vertex near both ends is better taken from the other two.
     segment.u = {select(segment.middle[1].hi > 0.5, -(u[0] + u[2]), u[1]),
                  select(segment.middle[2].hi > 0.5, -(u[0] + u[1]), u[2])};
@@ -236,7 +246,8 @@ class Cut {
       if (!along[side]) continue;
       // A chord along a side may be short, so it comes from the discriminant and not from its ends.
       Ball step = root_[side] / convex(kCurvature + side), direction[3] = {};
-      direction[side] = -step, direction[next(side)] = step;
+      direction[side] = -step;
+      direction[next(side)] = step;
       Mask mask = mask_of(along[side]);
       segment.u = {select(mask, direction[1], segment.u.x), select(mask, direction[2], segment.u.y)};
     }

@@ -169,7 +169,10 @@ class RegionFilter {
     const auto [b, error] = polar(group);
     Lanes least = b[0], greatest = b[0];
 #pragma GCC unroll 6
-    for (const Lanes& value : b) least = value < least ? value : least, greatest = value > greatest ? value : greatest;
+    for (const Lanes& value : b) {
+      least = value < least ? value : least;
+      greatest = value > greatest ? value : greatest;
+    }
     RoughLevel lower(regions_.lower, group, error), upper(regions_.upper, group, error);
     Verdict verdict{lanes_where(lower.from(least).positive() & upper.from(greatest).negative()),
                     lanes_where(lower.from(greatest).negative() | upper.from(least).positive())};

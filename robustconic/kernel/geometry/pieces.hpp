@@ -19,8 +19,10 @@ struct Chords {
   Chords() = default;
 
   explicit Chords(const Outline& outline) {
-    if (outline.ellipse)
-      chord[count++] = {kDiameterStart, kDiameterEnd}, chord[count++] = {kDiameterEnd, kDiameterStart};
+    if (outline.ellipse) {
+      chord[count++] = {kDiameterStart, kDiameterEnd};
+      chord[count++] = {kDiameterEnd, kDiameterStart};
+    }
     for (int s = 0; s < outline.count; ++s) {
       const Stretch& stretch = outline.stretch[s];
       int after = s;
@@ -45,7 +47,11 @@ class Pieces {
   // the convex side, so that a clipped corner keeps its digits.
   Pieces(const Outline& outline, int side, int sign) : triangle_sign(sign), segment_sign(sign * side * outline.sigma) {
     if (!outline.straight) chords = Chords(outline);
-    side == outline.sigma ? add_convex_side(outline) : add_concave_side(outline);
+    if (side == outline.sigma) {
+      add_convex_side(outline);
+    } else {
+      add_concave_side(outline);
+    }
   }
 
  private:
@@ -94,7 +100,9 @@ class Pieces {
     for (int k = 2; k < polygon.count; ++k) {
       int a = polygon.corner[0], b = polygon.corner[k - 1], c = polygon.corner[k];
       if (a == c || (sides(a) & sides(b) & sides(c))) continue;
-      triangle[triangles][0] = a, triangle[triangles][1] = b, triangle[triangles++][2] = c;
+      triangle[triangles][0] = a;
+      triangle[triangles][1] = b;
+      triangle[triangles++][2] = c;
     }
   }
 };

@@ -143,12 +143,15 @@ class ReferencePolynomial {
   // From Lagrange values at the vertices, then at the midpoints 01, 12 and 20.
   static void interpolate(const Num* value, int degree, Num* out) {
     auto twice = [](const Num& a) { return a + a; };
-    out[0] = value[0], out[1] = value[1] - value[0], out[2] = value[2] - value[0];
+    out[0] = value[0];
+    out[1] = value[1] - value[0];
+    out[2] = value[2] - value[0];
     if (degree == 1) return;
     out[3] = twice(value[0] + value[1] - twice(value[3]));
     out[4] = twice(twice(value[0] + value[4] - (value[3] + value[5])));
     out[5] = twice(value[0] + value[2] - twice(value[5]));
-    out[1] = out[1] - out[3], out[2] = out[2] - out[5];
+    out[1] = out[1] - out[3];
+    out[2] = out[2] - out[5];
   }
 
   const Product& product_;

@@ -164,7 +164,10 @@ class Survey final : public Section {
       for (int k = 0; k < 3 && which < kLandmarks; ++k) weight[k] += cut_[level].landmark(which)[k].hi[lane];
     };
     for (int t = 0; t < pieces.triangles; ++t) std::for_each_n(pieces.triangle[t], 3, add);
-    for (int c = 0; c < pieces.chords.count; ++c) add(pieces.chords.chord[c].from), add(pieces.chords.chord[c].to);
+    for (int c = 0; c < pieces.chords.count; ++c) {
+      add(pieces.chords.chord[c].from);
+      add(pieces.chords.chord[c].to);
+    }
     return int(std::max_element(weight, weight + 3) - weight);
   }
 
@@ -179,7 +182,10 @@ class Survey final : public Section {
 
  private:
   void read_polar(const Group& group, Effort effort) {
-    if (effort == Effort::kBalls) return void(b_ = balls_(group));
+    if (effort == Effort::kBalls) {
+      b_ = balls_(group);
+      return;
+    }
     exact_b_.resize(2 * kLanes);
     for_lanes(group.used, [&](int lane) { exact_b_[lane] = exact_(group.cell[lane]); });
   }
@@ -220,7 +226,8 @@ class Survey final : public Section {
     for_lanes(level_cut[level], [&](int lane) {
       const Pieces& pieces = pieces_[level][lane];
       if (slot >= pieces.triangles) return;
-      lanes |= 1u << lane, negative |= LaneSet(pieces.triangle_sign < 0) << lane;
+      lanes |= 1u << lane;
+      negative |= LaneSet(pieces.triangle_sign < 0) << lane;
       for (int k = 0; k < 3; ++k) which[k][lane] = pieces.triangle[slot][k];
     });
     if (!lanes) return false;
@@ -245,7 +252,10 @@ class Survey final : public Section {
     if (lanes != cut) {
       auto keep = [mask = mask_of(lanes)](Ball& a) { a = select(mask, a, Ball{}); };
       keep(area);
-      for (Point<Ball>& point : vertex) keep(point.x), keep(point.y);
+      for (Point<Ball>& point : vertex) {
+        keep(point.x);
+        keep(point.y);
+      }
     }
     moments.add_triangle(area, vertex);
     return true;
@@ -258,7 +268,8 @@ class Survey final : public Section {
     for_lanes(level_cut[level], [&](int lane) {
       const Pieces& pieces = pieces_[level][lane];
       if (slot >= pieces.chords.count) return;
-      lanes |= 1u << lane, negative |= LaneSet(pieces.segment_sign < 0) << lane;
+      lanes |= 1u << lane;
+      negative |= LaneSet(pieces.segment_sign < 0) << lane;
       chord[lane] = pieces.chords.chord[slot];
     });
     if (!lanes) return false;

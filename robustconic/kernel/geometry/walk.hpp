@@ -44,7 +44,8 @@ class Walk {
     bool never_negative = true, never_positive = true;
     for (int q = 0; q < kCurvature; ++q) {
       int sign = signs_(q);
-      never_negative &= sign == 0 || sign == 1, never_positive &= sign <= 0;
+      never_negative &= sign == 0 || sign == 1;
+      never_positive &= sign <= 0;
     }
     outline_.vanishes = never_negative && never_positive;
     if (never_negative || never_positive) {
@@ -56,7 +57,9 @@ class Walk {
 
   // Finds the stretches too of a triangle that only touches the conic. Where both sides are convex, σ is `preferred`.
   void trace(bool linear, int preferred) {
-    outline_.sigma = 1, outline_.count = 0, outline_.ellipse = false;
+    outline_.sigma = 1;
+    outline_.count = 0;
+    outline_.ellipse = false;
     int determinant = linear ? 0 : need(kDeterminant), minor = linear || determinant ? 0 : need(kMinor);
     outline_.straight = determinant == 0 && minor == 0;
     outline_.sigma = determinant ? determinant : linear || minor < 0 ? preferred : concave_sign(preferred);

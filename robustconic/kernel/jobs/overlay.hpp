@@ -143,7 +143,11 @@ class Overlay final : public Section {
     layer.lanes = 0;
     layer.walked = lanes;
     if (!lanes) return;
-    effort == Effort::kBalls ? start_in_balls(i, group, lanes) : start_exactly(i, group, lanes);
+    if (effort == Effort::kBalls) {
+      start_in_balls(i, group, lanes);
+    } else {
+      start_exactly(i, group, lanes);
+    }
     layer.cut.cover(straight, 1);
     layer.cut.cover(lanes & ~straight, 0);
     for_lanes(lanes, [&](int lane) {

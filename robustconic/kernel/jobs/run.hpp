@@ -91,7 +91,10 @@ class Worker {
 
   explicit Worker(std::packaged_task<void()> task) : result(task.get_future()) {
     std::promise<void> moved;
-    thread_ = std::thread([task = std::move(task), gate = moved.get_future()]() mutable { task(), gate.wait(); });
+    thread_ = std::thread([task = std::move(task), gate = moved.get_future()]() mutable {
+      task();
+      gate.wait();
+    });
     move_off_this_core();
     moved.set_value();  // until now the thread must not end, or its handle would name the caller
   }

@@ -102,7 +102,9 @@ template <int stride, class Num>
 void substitute(const Num* p, int degree, const Point<Num>& u, const Point<Num>& v, Num* powers, Num* out) {
   out[0] = p[0];
   if (degree == 0) return;
-  powers[0] = Num::constant(1), powers[1] = v.x, powers[2] = v.y;
+  powers[0] = Num::constant(1);
+  powers[1] = v.x;
+  powers[2] = v.y;
   for (int n = 1; n < degree; ++n) times_form(powers + terms(n - 1), n, v, powers + terms(n));
   for (int n = 1; n <= degree; ++n) {
     const Num* row = p + terms(n - 1);
