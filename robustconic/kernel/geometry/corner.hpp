@@ -69,22 +69,22 @@ class Corner final : public Section {
     const Point<Ball>& before = frame[previous(clip_.vertex)];
     Point<Ball> first = (after - apex) * end_.x, second = (before - apex) * end_.y;
     Point<Ball> u = half(first - second), outwards = second + u, middle = apex + outwards;
-    Ball lean = lean_.x * lean_.y, weight = half(area * bulge_);
-    Point<Ball> v{mul_add(u.x, lean, outwards.x * bulge_), mul_add(u.y, lean, outwards.y * bulge_)};
-    if (clip_.is_kept() && is_curved_) {
-      moments.set_sector(area, {-outwards.x, -outwards.y}, weight, middle, u, v, k_, one + k_);
-      return moments.finish();
-    }
-    moments.clear();
-    if (Point<Ball> start = apex + first, end = apex + second; clip_.is_kept()) {
-      Point<Ball> vertex[3] = {apex, start, end};
-      moments.add_triangle(area, vertex);
+    // From here on, points are measured from the chord's middle.
+    std::array<Ball, 3> square = square_of(u);
+    if (is_curved_) {
+      Ball lean = lean_.x * lean_.y, weight = half(area * bulge_);
+      Point<Ball> v{mul_add(u.x, lean, outwards.x * bulge_), mul_add(u.y, lean, outwards.y * bulge_)};
+      moments.start_with_segment(clip_.is_kept() ? weight : -weight, square, v, k_);
     } else {
-      Point<Ball> vertex[4] = {after, start, before, end};
+      moments.clear();
+    }
+    if (clip_.is_kept()) {
+      moments.add_triangle_on_chord(area, square, {-outwards.x, -outwards.y});
+    } else {
+      Point<Ball> vertex[4] = {after - middle, u, before - middle, {-u.x, -u.y}};
       moments.add_quadrilateral(one - end_.x, end_.x - area, vertex);
     }
-    if (is_curved_) moments.add_segment(-weight, middle, u, v, k_, one + k_);
-    return moments.finish();
+    return moments.finish_moved(middle);
   }
 
   LoneArcs lone_arcs(int level) override {

@@ -78,17 +78,17 @@ class Moments {
     for (int at = 0; at < size_; ++at) sum()[at] = mul_add(placed[at], weight, sum()[at]);
   }
 
-  // In place of clear(): that segment and the triangle on its chord whose third vertex is middle + apex, with the
-  // weight of add_triangle. About the middle two of the triangle's factors join into 1 − (α·u.x + β·u.y)², and one
-  // translation serves both shapes.
-  void set_sector(const Ball& triangle_weight, const Point<Ball>& apex, const Ball& weight, const Point<Ball>& middle,
-                  const Point<Ball>& u, const Point<Ball>& v, const Ball& k, const Ball& one_plus_k) {
-    standard_segment(k, one_plus_k);
+  // In place of clear(): such a segment with its middle at the origin, and the square of its u.
+  void start_with_segment(const Ball& weight, const std::array<Ball, 3>& square, const Point<Ball>& v, const Ball& k) {
+    standard_segment(k, Ball::constant(1) + k);
     for_even([&](int at) { standard()[at] = standard()[at] * weight; });
-    Ball *series = scratch(0), *both = scratch(1);
-    substitute<2>(standard(), degree_, u, v, series, both);
-    point_series(triangle_weight, apex, degree_, series);
-    Ball square[3] = {u.x * u.x, (u.x + u.x) * u.y, u.y * u.y};
+    substitute_even(standard(), degree_, square, v, scratch(0), sum());
+  }
+
+  // The triangle with the vertices ±u and `apex`. Two of its series' factors join into 1 − (α·u.x + β·u.y)².
+  void add_triangle_on_chord(const Ball& weight, const std::array<Ball, 3>& square, const Point<Ball>& apex) {
+    Ball* series = scratch(0);
+    point_series(weight, apex, degree_, series);
     for (int n = 2; n <= degree_; ++n) {
       const Ball* from = series + terms(n - 3);
       Ball* to = series + terms(n - 1);
@@ -96,9 +96,7 @@ class Moments {
         for (int step = 0; step < 3; ++step) to[j + step] = mul_add(from[j], square[step], to[j + step]);
       }
     }
-    add_series(series, both);
-    translate(middle, both);
-    std::copy_n(both, size_, sum());
+    add_series(series, sum());
   }
 
   // In degree 0, in place of all that adds and finishes.
@@ -115,7 +113,22 @@ class Moments {
     return sum();
   }
 
-  // The same where a set of area `blur`, within ±reach of the origin, may have been miscounted.
+  // The same with all of it moved, by Pascal's rule.
+  const Ball* finish_moved(const Point<Ball>& by) {
+    finish();
+    auto along = [&](const Ball step, auto at) RC_INLINE_LAMBDA {
+      for (int done = 0; done < degree_; ++done) {
+        for (int i = degree_; i > done; --i) {
+          for (int j = 0; i + j <= degree_; ++j) sum()[at(i, j)] = mul_add(sum()[at(i - 1, j)], step, sum()[at(i, j)]);
+        }
+      }
+    };
+    along(by.x, [](int i, int j) { return place(i, j); });
+    along(by.y, [](int i, int j) { return place(j, i); });
+    return sum();
+  }
+
+  // As finish(), where a set of area `blur`, within ±reach of the origin, may have been miscounted.
   const Ball* finish_within(Lanes blur, const Point<Lanes>& reach) {
     finish();
     for (int i = 0; i <= degree_; ++i) {
@@ -171,12 +184,7 @@ class Moments {
   // The image of standard() under (s, t) ↦ middle + s·u + t·v, without the Jacobian.
   const Ball* place_standard(const Point<Ball>& middle, const Point<Ball>& u, const Point<Ball>& v) {
     Ball* out = scratch(1);
-    substitute<2>(standard(), degree_, u, v, scratch(0), out);
-    translate(middle, out);
-    return out;
-  }
-
-  void translate(const Point<Ball>& middle, Ball* out) {
+    substitute_even(standard(), degree_, square_of(u), v, scratch(0), out);
     Ball* power = scratch(0);
     auto along = [&](const Ball& by, auto at) RC_INLINE_LAMBDA {
       Ball plain = by;
@@ -194,6 +202,7 @@ class Moments {
     };
     along(middle.x, [](int i, int j) { return place(i, j); });
     along(middle.y, [](int i, int j) { return place(j, i); });
+    return out;
   }
 
   // Sets standard(). Halving is right for every k, so all lanes halve together.

@@ -78,7 +78,7 @@ class ReferencePolynomial {
     std::rotate(vertex, vertex + turn, vertex + 3);
     Point<Num> s = vertex[1] - vertex[0], t = vertex[2] - vertex[0];
     shift(p, degree, vertex[0]);
-    substitute<1>(p, degree, {s.x, t.x}, {s.y, t.y}, room, out);
+    substitute(p, degree, {s.x, t.x}, {s.y, t.y}, room, out);
   }
 
   // With a map, the triangles lie in the plane of a reference cell. Sets map_ to x and y on them.

@@ -2,6 +2,7 @@
 // `Num` is a ball across lanes or a Wide.
 #pragma once
 
+#include <array>
 #include <vector>
 
 #include "numbers/wide.hpp"
@@ -96,24 +97,54 @@ RC_INLINE Num pair_with_triangle(const Num* p, const Point<Coordinate>* vertex, 
   return room[0];
 }
 
-// out = p(x·u.x + y·u.y, x·v.x + y·v.y), by Horner's rule in the first argument. With stride 2, p is even in its first
-// argument and its odd coefficients are not read. `powers` is room for terms(degree) numbers.
-template <int stride, class Num>
+// Sets the powers of a linear form, from the first on.
+template <class Num>
+void powers_of(const Point<Num>& form, int degree, Num* out) {
+  out[1] = form.x;
+  out[2] = form.y;
+  for (int n = 1; n < degree; ++n) times_form(out + terms(n - 1), n, form, out + terms(n));
+}
+
+// out = p(x·u.x + y·u.y, x·v.x + y·v.y), by Horner's rule in the first argument. `powers` is room for terms(degree)
+// numbers.
+template <class Num>
 void substitute(const Num* p, int degree, const Point<Num>& u, const Point<Num>& v, Num* powers, Num* out) {
+  if (degree > 0) powers_of(v, degree, powers);
+  for (int n = 0; n <= degree; ++n) {
+    const Num* row = p + terms(n - 1);
+    Num* sum = out + terms(n - 1);
+    sum[0] = row[0];
+    for (int j = 1; j <= n; ++j) {
+      times_form(sum, j - 1, u, sum);
+      for (int k = 0; k <= j; ++k) sum[k] = mul_add(powers[terms(j - 1) + k], row[j], sum[k]);
+    }
+  }
+}
+
+// The coefficients of (x·u.x + y·u.y)².
+template <class Num>
+RC_INLINE std::array<Num, 3> square_of(const Point<Num>& u) {
+  return {u.x * u.x, (u.x + u.x) * u.y, u.y * u.y};
+}
+
+// As substitute, for a p that is even in its first argument and with the square of u. Odd coefficients are not read.
+template <class Num>
+void substitute_even(const Num* p, int degree, const std::array<Num, 3>& square, const Point<Num>& v, Num* powers,
+                     Num* out) {
   out[0] = p[0];
-  if (degree == 0) return;
-  powers[0] = Num::constant(1);
-  powers[1] = v.x;
-  powers[2] = v.y;
-  for (int n = 1; n < degree; ++n) times_form(powers + terms(n - 1), n, v, powers + terms(n));
+  if (degree > 0) powers_of(v, degree, powers);
   for (int n = 1; n <= degree; ++n) {
     const Num* row = p + terms(n - 1);
     Num* sum = out + terms(n - 1);
-    int j = n % stride;
-    for (int k = 0; k <= j; ++k) sum[k] = j ? row[j] * powers[1 + k] : row[0];
-    while (j < n) {
-      for (int step = 0; step < stride; ++step) times_form(sum, j++, u, sum);
-      for (int k = 0; k <= j; ++k) sum[k] = mul_add(powers[terms(j - 1) + k], row[j], sum[k]);
+    for (int k = 0; k <= n % 2; ++k) sum[k] = n % 2 ? row[1] * powers[1 + k] : row[0];
+    for (int j = n % 2 + 2; j <= n; j += 2) {
+      for (int k = j; k >= 0; --k) {
+        Num term = powers[terms(j - 1) + k] * row[j];
+        for (int from = std::max(k - 2, 0); from <= std::min(k, j - 2); ++from) {
+          term = mul_add(sum[from], square[k - from], term);
+        }
+        sum[k] = term;
+      }
     }
   }
 }
