@@ -62,7 +62,7 @@ def main(folder):
     for draw, size in (regions, (11, 3.7)), (apertures, (11, 3.8)), (volume_fractions, (10, 4.4)):
         figure = Figure(figsize=size, layout="constrained")
         draw(figure)
-        figure.savefig(folder / f"{draw.__name__}.png", dpi=100)
+        figure.savefig(folder / f"{draw.__name__}.png", dpi=100, bbox_inches="tight")
 
 
 if __name__ == "__main__":
