@@ -21,8 +21,8 @@ def swept(problem: Problem, total: bool, tolerance: tuple[float, float], workers
     return values.reshape(problem.shape)
 
 
-def unswept(problem: Problem, tolerance: tuple[float, float], workers: int | None) -> Floats:
+def unswept(problem: Problem, tolerance: tuple[float, float], workers: int | None, use_kernel: bool = True) -> Floats:
     """The integrals by the general path, in a flat array."""
-    values = rounded(problem, tolerance, True, workers)
+    values = rounded(problem, tolerance, use_kernel, workers)
     np.put(values, *spoilt(problem, workers))
     return values

@@ -10,9 +10,8 @@ from robustconic._escalation import exact_integral, exact_moments, read_toleranc
 from robustconic._posing import pose
 from robustconic.enclosure import Enclosure
 from robustconic.integrals import totals
-from robustconic.integrals.rounding import rounded
-from robustconic.integrals.spoiling import refuse_spoilt, spoilt, spoilt_total
-from robustconic.integrals.sweeps import swept
+from robustconic.integrals.spoiling import refuse_spoilt, spoilt_total
+from robustconic.integrals.sweeps import swept, unswept
 from robustconic.kernel import Floats, loading
 from robustconic.parsing.interval import NOT_NEGATIVE
 from robustconic.typing import (
@@ -171,9 +170,7 @@ def _integrate(
         value = totals.nearest_total(problem, tolerance, engine == "auto", threads)
         warn_of_overflow(value)
         return value
-    values = rounded(problem, tolerance, engine == "auto", threads)
-    np.put(values, *spoilt(problem, threads))
-    return problem.shaped(values)
+    return problem.shaped(unswept(problem, tolerance, threads, engine == "auto"))
 
 
 @overload

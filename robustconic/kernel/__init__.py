@@ -3,7 +3,7 @@
 from robustconic.kernel.calls import moments, sharing_area, stretches, values
 from robustconic.kernel.loading import description, instruction_sets, standard_arithmetic, using
 from robustconic.kernel.matrices import ElementForm, element_matrices
-from robustconic.kernel.packing import Floats, operands_of, slabs
+from robustconic.kernel.packing import operands_of, slabs
 from robustconic.kernel.polygons import near_pairs, triangulate
 from robustconic.kernel.predicates import (
     contains,
@@ -16,6 +16,7 @@ from robustconic.kernel.probes import ball_operation, balls, filter_estimates, i
 from robustconic.kernel.status import Status
 from robustconic.kernel.sums import Sum, group_sums
 from robustconic.kernel.sweep import Sweep
+from robustconic.typing import Floats
 
 __all__ = [
     "ElementForm",

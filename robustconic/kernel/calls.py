@@ -11,12 +11,13 @@ from robustconic.arguments import Factor, Numbers, Problem
 from robustconic.arguments.expansion import exact_curve
 from robustconic.cells import Mapped, Segments, Triangles
 from robustconic.kernel import loading
-from robustconic.kernel.packing import MOSAIC_WEIGHT, Floats, Slab, operands_of, slabs
+from robustconic.kernel.packing import MOSAIC_WEIGHT, Slab, operands_of, slabs
 from robustconic.kernel.recasting import recast
 from robustconic.kernel.status import Status, Statuses, handed_over
 from robustconic.parsing import rows
 from robustconic.parsing.forms import Form
 from robustconic.parsing.terms import MONOMIALS
+from robustconic.typing import Floats
 
 if TYPE_CHECKING:
     from robustconic.kernel._extension import Measures

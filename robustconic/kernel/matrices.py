@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 from robustconic.arguments import Problem
 from robustconic.kernel import loading
 from robustconic.kernel.calls import attempts
-from robustconic.kernel.packing import MOSAIC_WEIGHT, Floats, operands_of, slabs
+from robustconic.kernel.packing import MOSAIC_WEIGHT, operands_of, slabs
 from robustconic.kernel.status import handed_over
+from robustconic.typing import Floats
 
 
 class ElementForm(NamedTuple):

@@ -15,8 +15,8 @@ from robustconic.kernel.words import rational_row, with_tails
 from robustconic.parsing.factors import expanded
 from robustconic.parsing.forms import SHAPES, Form
 from robustconic.parsing.scanning import compact
+from robustconic.typing import Floats
 
-Floats: TypeAlias = NDArray[np.float64]
 Operand: TypeAlias = tuple[Floats, int, int] | tuple[Floats, int, int, int]
 Scene: TypeAlias = tuple[Any, ...]
 
@@ -94,11 +94,15 @@ class Slab(NamedTuple):
         return [table(array)[None] for array in arrays]
 
     def threads(self, workers: int | None, weight: int = 1) -> int:
-        """`weight` is the work on a case, in plain triangles."""
-        if workers is not None:
-            return min(workers, self.size)
-        shares = self.size * weight // _CELLS_FOR_A_THREAD
-        return 1 if shares < 2 else min(_usable_cores(), shares)
+        return threads_for(self.size, workers, weight)
+
+
+def threads_for(tasks: int, workers: int | None, weight: int) -> int:
+    """`weight` is the work on a task, in plain triangles."""
+    if workers is not None:
+        return min(workers, tasks)
+    shares = tasks * weight // _CELLS_FOR_A_THREAD
+    return 1 if shares < 2 else min(_usable_cores(), shares)
 
 
 def table(array: NDArray[Any]) -> Floats:

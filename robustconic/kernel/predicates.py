@@ -10,13 +10,14 @@ from robustconic import arguments
 from robustconic.arguments import Factor, Numbers, Problem
 from robustconic.cells import Polygons, Triangles
 from robustconic.kernel import loading
-from robustconic.kernel.packing import Floats, Operand, Slab, operands_of, slabs
+from robustconic.kernel.packing import Operand, Slab, operands_of, slabs
 from robustconic.parsing.factors import from_exact
 from robustconic.parsing.interval import NOT_NEGATIVE
 from robustconic.polynomial import Polynomial
 from robustconic.polynomial.inequalities import read_region
 from robustconic.regions import Region
 from robustconic.regions.region import compiled
+from robustconic.typing import Floats
 
 UNDECIDED = -128
 

@@ -4,8 +4,9 @@ import numpy as np
 
 from robustconic.arguments import Problem
 from robustconic.kernel import calls, loading
-from robustconic.kernel.packing import Floats, slabs
+from robustconic.kernel.packing import slabs
 from robustconic.kernel.status import Status
+from robustconic.typing import Floats
 
 
 def balls(problem: Problem, rtol: float = 0) -> Floats:

@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 from robustconic.arguments import Problem
 from robustconic.cells.tiles import Indices
 from robustconic.kernel import loading
-from robustconic.kernel.packing import Floats, operands_of, slabs
+from robustconic.kernel.packing import operands_of, slabs
 from robustconic.kernel.status import Status
 from robustconic.parsing.forms import Form
+from robustconic.typing import Floats
 
 _NODE_WIDTH = 7
 

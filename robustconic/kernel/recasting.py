@@ -16,10 +16,10 @@ from robustconic.arguments import Factor, Numbers, Problem, as_floats
 from robustconic.arguments.mapped import on_reference_cell
 from robustconic.cells import CurvedTiling, Mapped, Quadrilaterals, Tiles, Tiling, Triangles
 from robustconic.cells.tiles import HALVES, Indices
-from robustconic.kernel.packing import Floats
 from robustconic.parsing.forms import Form
 from robustconic.parsing.terms import MAX_DEGREE
 from robustconic.regions import TRUE, Curve, Formula
+from robustconic.typing import Floats
 
 Mask: TypeAlias = NDArray[np.bool_]
 

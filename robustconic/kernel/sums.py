@@ -11,9 +11,10 @@ from robustconic.arguments import Problem
 from robustconic.cells import Mapped
 from robustconic.kernel import loading
 from robustconic.kernel.calls import Measure, case_balls, may_share_area, mosaic
-from robustconic.kernel.packing import Floats, Slab, operands_of, slabs
+from robustconic.kernel.packing import Slab, operands_of, slabs
 from robustconic.kernel.status import handed_over
 from robustconic.kernel.words import common_denominator
+from robustconic.typing import Floats
 
 
 def group_sums(problem: Problem, starts: NDArray[np.int64], workers: int | None) -> Floats:

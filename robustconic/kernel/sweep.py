@@ -14,11 +14,12 @@ from robustconic.arguments import Factor, Problem, as_floats
 from robustconic.cells import Grid
 from robustconic.cells.tiles import Indices
 from robustconic.kernel import loading
-from robustconic.kernel.packing import Floats, Slab, table
+from robustconic.kernel.packing import table, threads_for
 from robustconic.parsing.forms import Form
 from robustconic.parsing.scalars import to_float
 from robustconic.parsing.scanning import Array, compact
 from robustconic.regions import Curve
+from robustconic.typing import Floats
 
 _MOST_LINES = 1 << 19  # each takes up to 300 bytes
 _CELLS_IN_A_BAND = 1 << 18
@@ -68,7 +69,7 @@ class Sweep(NamedTuple):
         """Each region's sum over the cells. Returns the regions that are left."""
         is_even = compact(self.image).size == 1 and self.mask is None
         whole = self._as_one_cell() if is_even else self
-        proven, threads = np.zeros(self.size, bool), _threads(self.size, workers, _TRIANGLES_FOR_A_SHAPE)
+        proven, threads = np.zeros(self.size, bool), threads_for(self.size, workers, _TRIANGLES_FOR_A_SHAPE)
         loading.extension.sweep_totals(self.size, threads, whole._packed(), *tolerance, out, proven, balls)
         return np.flatnonzero(~proven)
 
@@ -78,7 +79,7 @@ class Sweep(NamedTuple):
         band = min(ny, -(-_CELLS_IN_A_BAND // nx))
         placed = np.zeros((self.size, -(-ny // band)), bool)
         starts = np.arange(self.size, dtype=np.int64) * (nx * ny)
-        threads = _threads(placed.size, workers, max(_TRIANGLES_FOR_A_SHAPE, band * nx // _CELLS_FOR_A_TRIANGLE))
+        threads = threads_for(placed.size, workers, max(_TRIANGLES_FOR_A_SHAPE, band * nx // _CELLS_FOR_A_TRIANGLE))
         in_doubt = loading.extension.sweep_values(
             self.size, threads, self._packed(), band, *tolerance, starts, out, None, placed
         )
@@ -94,7 +95,7 @@ class Sweep(NamedTuple):
         Also returns the pairs whose values are left, and the regions of which all is left.
         """
         counts, placed, packed = np.zeros(self.size, np.int64), np.zeros(self.size, bool), self._packed()
-        threads = _threads(self.size, workers, _TRIANGLES_FOR_A_SHAPE)
+        threads = threads_for(self.size, workers, _TRIANGLES_FOR_A_SHAPE)
         loading.extension.sweep_counts(self.size, threads, packed, counts)
         counts = np.maximum(counts, 0)
         shapes = np.repeat(np.arange(self.size, dtype=np.int64), counts)
@@ -166,7 +167,3 @@ def _integrand(g: tuple[Factor, ...]) -> tuple[Array, Array | None, float, float
     if not constant or math.isnan(numerator + denominator):
         return None
     return image, planes.get(Form.MASK), numerator, denominator
-
-
-def _threads(tasks: int, workers: int | None, weight: int) -> int:
-    return Slab((tasks,), (), (tasks,), 0, tasks).threads(workers, weight)

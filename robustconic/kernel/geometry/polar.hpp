@@ -177,14 +177,7 @@ class PolarReader {
   RC_OUTLINE Polar<Num> with_tails(const Num* c, const Where& where) const {
     Point<Num> vertex[3];
     read_corners(triangles_, where, vertex);
-    Conic<Num> conic(c);
-    Polar<Num> b;
-    for (int i = 0; i < 3; ++i) {
-      PolarLine<Num> line = conic.polar(vertex[i]);
-      b[kValue + i] = line(vertex[i]);
-      b[kMiddle + i] = line(vertex[next(i)]);
-    }
-    return b;
+    return Conic<Num>(c).on(vertex);
   }
 
   const Product& f_;

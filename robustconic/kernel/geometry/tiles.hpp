@@ -10,6 +10,10 @@ namespace rc {
 
 using Triangle = std::array<Point<double>, 3>;
 
+RC_INLINE bool is_finite(const Triangle& t) {
+  return (t[0].x * 0 + t[0].y * 0) + (t[1].x * 0 + t[1].y * 0) + (t[2].x * 0 + t[2].y * 0) == 0;
+}
+
 struct Cells {
   enum Kind { kTriangles, kGrid, kTiling } kind = kTriangles;
   Operand triangles;                      // one for each case
@@ -72,16 +76,17 @@ class Tiles {
     triangles.to_tail = has_tails ? kRoom * sizeof(Triangle) : 0;
   }
 
-  // Of the tile that is added next.
-  void set_tails(const Cells& cells, Cell owner, Cell number) {
-    for (int word : {1, 2}) corners_[word * kRoom + count] = cells.word_of(owner, number, word);
-  }
-
-  RC_INLINE void add(const Triangle& triangle, Cell owner, Cell number) {
+  // Adds a tile of the cells with any tails. Returns false, and adds nothing, if it is not finite.
+  RC_INLINE bool add(const Cells& cells, const Triangle& triangle, Cell owner, Cell number) {
+    if (!is_finite(triangle)) return false;
+    for (int word = 1; cells.has_tails && word < 3; ++word) {
+      corners_[word * kRoom + count] = cells.word_of(owner, number, word);
+    }
     corners_[count] = triangle;
     owners_[count] = owner;
     halves_[count] = 2 * owner + (number & 1);
     numbers_[count++] = number;
+    return true;
   }
 
   const Triangle& operator[](Cell slot) const { return corners_[slot]; }
@@ -104,9 +109,5 @@ class Tiles {
   std::unique_ptr<Triangle[]> corners_;
   std::unique_ptr<Cell[]> owners_, numbers_, halves_;
 };
-
-RC_INLINE bool is_finite(const Triangle& t) {
-  return (t[0].x * 0 + t[0].y * 0) + (t[1].x * 0 + t[1].y * 0) + (t[2].x * 0 + t[2].y * 0) == 0;
-}
 
 }  // namespace rc

@@ -1,7 +1,6 @@
 // Whether points lie in regions. To the filter, a point is a triangle whose three vertices are the same.
 #pragma once
 
-#include "geometry/survey.hpp"
 #include "jobs/sorting.hpp"
 
 namespace rc {
@@ -23,8 +22,7 @@ class Membership {
     tiles_.count = 0;
     for (Cell index = block.begin; index < block.end; ++index) {
       scene_.cells.for_tiles(index, [&](const Triangle& point, Cell number) {
-        if (is_finite(point)) return tiles_.add(point, index, number);
-        answers_[index] = undecided_;
+        if (!tiles_.add(scene_.cells, point, index, number)) answers_[index] = undecided_;
       });
     }
     sorter_.sort(Sorter::kLookAtEach);
@@ -36,20 +34,11 @@ class Membership {
   RC_OUTLINE void decide(Cell slot, const Formula& formula) {
     verdicts_.clear();
     for (int curve : formula.curves) {
-      int sign = exact_sign(curve, slot);
+      int sign = bound_.exact_polar(curve, slot)[kValue].sign();
       verdicts_.push_back(sign == kUnknown ? 0 : sign < 0 ? -1 : 1);
     }
     reducer_.reduce(formula, verdicts_.data(), left_);
     answers_[tiles_.owner(slot)] = left_.is_constant() ? left_.root == kTrue : undecided_;
-  }
-
-  int exact_sign(int curve, Cell slot) {
-    bound_.bind(2 * curve);
-    const Regions& regions = bound_.regions;
-    bool is_lower = scene_.curves[curve].sign > 0;
-    Polar<Wide> b = PolarReader<Wide>(regions.f, regions.triangles)(slot);
-    Wide value = exact_level(b, regions.f, is_lower ? regions.lower : regions.upper, slot)[kValue];
-    return (is_lower ? value : -value).sign();
   }
 
   const Scene& scene_;

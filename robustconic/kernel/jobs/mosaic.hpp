@@ -68,9 +68,7 @@ class Mosaic final : Target {
     for (Cell index : cases_) {
       scene_.cells.for_tiles(index, [&](const Triangle& triangle, Cell number) {
         if (tiles_.count == Tiles::kRoom) work_on_tiles();
-        if (scene_.cells.has_tails) tiles_.set_tails(scene_.cells, index, number);
-        if (is_finite(triangle)) return tiles_.add(triangle, index, number);
-        tallies_[index - first_].lost = kSignInDoubt;
+        if (!tiles_.add(scene_.cells, triangle, index, number)) tallies_[index - first_].lost = kSignInDoubt;
       });
     }
     work_on_tiles();
@@ -93,14 +91,10 @@ class Mosaic final : Target {
     sorter_.sort();
     work_on_patches();
     pipeline_.take_whole(sorter_.whole, pulse_);
-    auto& single = sorter_.single;
-    if (scene_.curves.size() > 1) std::sort(single.begin(), single.end());
-    for (auto next = single.begin(); next != single.end();) {
-      int literal = next->first;
-      for (slots_.clear(); next != single.end() && next->first == literal; ++next) slots_.push_back(next->second);
+    sorter_.for_literals([&](int literal, const std::vector<Cell>& slots) {
       bound_.bind(literal);
-      pipeline_.take(slots_, effort, pulse_);
-    }
+      pipeline_.take(slots, effort, pulse_);
+    });
     for (Cell slot = 0; slot < tiles_.count; ++slot) {
       if (slot_status_[slot] != kByFloats) tally_of(slot).is_seen = true;
       if (slot_status_[slot] >= kSignInDoubt) hand_over(slot, slot_status_[slot]);
@@ -259,7 +253,7 @@ class Mosaic final : Target {
   // Of the cases in hand, which are counted from first_:
   Cell first_ = 0;
   bool is_last_ = false;
-  std::vector<Cell> cases_, slots_;
+  std::vector<Cell> cases_;
   std::vector<Tally> tallies_;
   std::vector<ScalarBall> sums_;
   std::vector<Wide> exact_sums_;

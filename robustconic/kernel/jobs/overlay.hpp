@@ -89,15 +89,12 @@ class Overlay final : public Section {
   // The curve that has one place in the patches of all lanes.
   struct Layer {
     BoundCurve bound;
-    PolarReader<Ball> balls;
-    PolarReader<Wide> exact;
     Cut cut;
     LaneSet lanes = 0;   // in which it cuts and matters
     LaneSet walked = 0;  // in which it might have
     Quadric convex;      // positive on its convex side
 
-    Layer(const Scene& scene, const Tiles& tiles)
-        : bound(scene, tiles), balls(bound.regions.f, tiles.triangles), exact(bound.regions.f, tiles.triangles) {}
+    Layer(const Scene& scene, const Tiles& tiles) : bound(scene, tiles) {}
   };
 
   static RC_OUTLINE Point<Ball> direction(const Frame& frame, const Point<Ball>& d) {
@@ -168,15 +165,8 @@ class Overlay final : public Section {
       int number = patch_[__builtin_ctz(lanes)]->curve[i];
       LaneSet alike = 0;
       for_lanes(lanes, [&](int lane) { alike |= LaneSet(patch_[lane]->curve[i] == number) << lane; });
-      bool is_lower = scene_.curves[number].sign > 0;
-      layer.bound.bind(2 * number);
-      Ball level;
-      read(is_lower ? layer.bound.regions.lower : layer.bound.regions.upper, group, &level);
-      Polar<Ball> own = layer.balls(group);
-      for (int q = 0; q < kCurvature; ++q) {
-        Ball above = own[q] - level;
-        b[q] = select(mask_of(alike), is_lower ? above : -above, b[q]);
-      }
+      Polar<Ball> own = layer.bound.polar(number, group);
+      for (int q = 0; q < kCurvature; ++q) b[q] = select(mask_of(alike), own[q], b[q]);
       lanes &= ~alike;
     }
     layer.cut.start(is_divided_ ? restricted(b, corner_) : b);
@@ -187,12 +177,7 @@ class Overlay final : public Section {
     exact_.resize(kLanes);
     for_lanes(lanes, [&](int lane) {
       const Patch& patch = *patch_[lane];
-      const Regions& regions = layer.bound.regions;
-      bool is_lower = scene_.curves[patch.curve[i]].sign > 0;
-      layer.bound.bind(2 * patch.curve[i]);
-      Polar<Wide>& b = exact_[lane];
-      b = exact_level(layer.exact(group[lane]), regions.f, is_lower ? regions.lower : regions.upper, group[lane]);
-      for (int q = 0; !is_lower && q < kCurvature; ++q) b[q] = -b[q];
+      Polar<Wide>& b = exact_[lane] = layer.bound.exact_polar(patch.curve[i], group[lane]);
       if (patch.share < 1) b = restricted(b, patch.corner.data());
     });
     layer.cut.start(exact_.data(), lanes);

@@ -57,15 +57,13 @@ class RegionRules {
       tiles_.count = 0;
       for (Cell index = block.begin; index < block.end; ++index) {
         out[index] = kSignInDoubt;
-        scene_.cells.for_tiles(index, [&](const Triangle& triangle, Cell number) {
-          if (scene_.cells.has_tails) tiles_.set_tails(scene_.cells, index, number);
-          if (is_finite(triangle)) tiles_.add(triangle, index, number);
-        });
+        scene_.cells.for_tiles(
+            index, [&](const Triangle& triangle, Cell number) { tiles_.add(scene_.cells, triangle, index, number); });
       }
       std::fill_n(status_, tiles_.count, kByFloats);
       sorter_.sort();
       rules_.take_whole(sorter_.whole);
-      take_singles();
+      sorter_.for_literals([&](int literal, const std::vector<Cell>& slots) { rules_.take_single(literal, slots); });
       take_patches();
       for (Cell slot = 0; slot < tiles_.count; ++slot) out[tiles_.owner(slot)] = status_[slot];
     }
@@ -77,17 +75,6 @@ class RegionRules {
     if (crowds_.divide(slot, formula, glimpses)) return;
     patches_.resize(before);
     status_[slot] = kBallTooWide;
-  }
-
-  void take_singles() {
-    auto& single = sorter_.single;
-    std::sort(single.begin(), single.end());
-    std::vector<Cell> slots;
-    for (auto next = single.begin(); next != single.end();) {
-      int literal = next->first;
-      for (slots.clear(); next != single.end() && next->first == literal; ++next) slots.push_back(next->second);
-      rules_.take_single(literal, slots);
-    }
   }
 
   // A patch is tried until it has slack. If it never has, the others of its triangle may have enough for it.

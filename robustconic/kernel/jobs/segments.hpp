@@ -31,8 +31,6 @@ class SegmentJob {
         sorter_(scene, tiles_, pulse,
                 [this](Cell slot, const Formula& formula, const Glimpse*) { add(slot, formula); }),
         bound_(scene, tiles_),
-        polar_(bound_.regions.f, tiles_.triangles),
-        exact_polar_(bound_.regions.f, tiles_.triangles),
         balls_(g_),
         exact_(g_) {
     tiles_.bind(g_);
@@ -45,7 +43,7 @@ class SegmentJob {
       for (Cell index = block.begin; index < block.end; ++index) {
         scene_.cells.for_tiles(index, [&](const Triangle& t, Cell) {
           if (!is_finite(t)) delivery_.status[index] = kSignInDoubt;
-          if (is_finite(t) && (t[0].x != t[1].x || t[0].y != t[1].y)) tiles_.add(t, index, index);
+          if (t[0].x != t[1].x || t[0].y != t[1].y) tiles_.add(scene_.cells, t, index, index);
         });
       }
       sorter_.sort();
@@ -130,25 +128,16 @@ class SegmentJob {
     int p_sign, m_sign, q_sign, d_sign;
   };
 
-  const Operand& level_of(int curve) {
-    bound_.bind(2 * curve);
-    return scene_.curves[curve].sign > 0 ? bound_.regions.lower : bound_.regions.upper;
-  }
-
   Quadratic quadratic(Cell slot, int curve) {
-    Ball level;
-    read(level_of(curve), alone(slot), &level);
-    Polar<Ball> b = polar_(alone(slot));
-    auto above = [&](int at) { return lane_of(b[at] - level, 0).times_sign(scene_.curves[curve].sign); };
+    Polar<Ball> b = bound_.polar(curve, alone(slot));
+    auto above = [&](int at) { return lane_of(b[at], 0); };
     ScalarBall p = above(kValue), m = above(kMiddle), q = above(kValue + 1), d = mul_add(m, m, -(p * q));
     return {p, m, q, d, int(p.sign()), int(m.sign()), int(q.sign()), int(d.sign())};
   }
 
   Quadratic exact_quadratic(Cell slot, int curve) {
-    const Operand& level = level_of(curve);
-    Polar<Wide> b = exact_level(exact_polar_(slot), bound_.regions.f, level, slot);
-    auto above = [&](int at) { return scene_.curves[curve].sign > 0 ? b[at] : -b[at]; };
-    Wide p = above(kValue), m = above(kMiddle), q = above(kValue + 1), d = mul_add(m, m, -(p * q));
+    Polar<Wide> b = bound_.exact_polar(curve, slot);
+    Wide p = b[kValue], m = b[kMiddle], q = b[kValue + 1], d = mul_add(m, m, -(p * q));
     return {p.ball(), m.ball(), q.ball(), d.ball(), p.sign(), m.sign(), q.sign(), d.sign()};
   }
 
@@ -262,8 +251,6 @@ class SegmentJob {
   Tiles tiles_;
   Sorter sorter_;
   BoundCurve bound_;
-  PolarReader<Ball> polar_;
-  PolarReader<Wide> exact_polar_;
   ReferencePolynomial<Ball> balls_;
   ReferencePolynomial<Wide> exact_;
   std::vector<ScalarBall> inverse_;  // 1/(n + 1)

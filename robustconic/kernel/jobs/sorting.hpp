@@ -5,6 +5,7 @@
 #include <deque>
 
 #include "geometry/boxes.hpp"
+#include "geometry/survey.hpp"
 #include "geometry/tiles.hpp"
 #include "jobs/run.hpp"
 
@@ -31,7 +32,8 @@ class BoundCurve {
  public:
   Regions regions;
 
-  BoundCurve(const Scene& scene, const Tiles& tiles) : scene_(scene), tiles_(tiles) {
+  BoundCurve(const Scene& scene, const Tiles& tiles)
+      : scene_(scene), tiles_(tiles), balls_(regions.f, tiles.triangles), exact_(regions.f, tiles.triangles) {
     regions.triangles = tiles.triangles;
   }
 
@@ -52,9 +54,33 @@ class BoundCurve {
     other.width = 1;
   }
 
+  // The polar form of a curve's sign·(f − level). The curve is bound afterwards.
+  RC_OUTLINE Polar<Ball> polar(int curve, const Group& group) {
+    Ball level;
+    read(bind_level(curve), group, &level);
+    Polar<Ball> b = balls_(group);
+    for (Ball& value : b) value = scene_.curves[curve].sign > 0 ? value - level : -(value - level);
+    return b;
+  }
+
+  // The same without error, times a positive number.
+  RC_OUTLINE Polar<Wide> exact_polar(int curve, Cell slot) {
+    const Operand& level = bind_level(curve);
+    Polar<Wide> b = exact_level(exact_(slot), regions.f, level, slot);
+    for (int q = 0; scene_.curves[curve].sign < 0 && q < kCurvature; ++q) b[q] = -b[q];
+    return b;
+  }
+
  private:
+  const Operand& bind_level(int curve) {
+    bind(2 * curve);
+    return scene_.curves[curve].sign > 0 ? regions.lower : regions.upper;
+  }
+
   const Scene& scene_;
   const Tiles& tiles_;
+  PolarReader<Ball> balls_;
+  PolarReader<Wide> exact_;
   int literal_ = -1;
 };
 
@@ -109,6 +135,17 @@ class Sorter {
     slots_.resize(tiles_.count);
     for (Cell slot = 0; slot < tiles_.count; ++slot) slots_[slot] = slot;
     sort(slots_.data(), slots_.data() + slots_.size(), scene_.formula, 0);
+  }
+
+  // After sort(), visits each literal in `single` with its slots.
+  template <class Function>
+  void for_literals(Function visit) {
+    if (scene_.curves.size() > 1) std::sort(single.begin(), single.end());
+    for (auto next = single.begin(); next != single.end();) {
+      int literal = next->first;
+      for (slots_.clear(); next != single.end() && next->first == literal; ++next) slots_.push_back(next->second);
+      visit(literal, slots_);
+    }
   }
 
  private:
